@@ -1,0 +1,139 @@
+"""The parameters of the oscillator."""
+
+import dataclasses
+import reprlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ._checks import Array, Values, real
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    r"""The parameters of the driven oscillator with memory and a flickering spring,
+
+    .. math::
+
+        \ddot x + \int_0^t \eta(t-t')\,\dot x(t')\,dt' + [\omega^2 + z(t)]\,x
+        = A_0 \cos\Omega t + \xi(t).
+
+    A field may be an array. Fields broadcast against each other as NumPy arrays do.
+
+    Parameters
+    ----------
+    alpha
+        Memory exponent, 0 < α < 2.
+    tau
+        Memory time, τ ≥ 0. Zero is the limit of a tempered power law.
+    gamma
+        Friction constant, γ > 0.
+    b
+        Tempering rate, b ≥ 0.
+    nu
+        Rate at which z loses its correlation, ν ≥ 0. It changes sign at the rate ν/2.
+    a2
+        Square of the amplitude of z = ±a, a² ≥ 0.
+    Omega
+        Angular frequency of the drive, Ω ≥ 0.
+    omega
+        Angular frequency of the undamped oscillator, ω ≥ 0.
+    A0
+        Amplitude of the drive, A₀ ≥ 0.
+    kT
+        Thermal energy, kT ≥ 0, in ⟨ξ(t) ξ(t′)⟩ = kT η(t − t′).
+    """
+
+    alpha: Values = 0.7
+    tau: Values = 0.5
+    gamma: Values = 1.0
+    b: Values = 0.0
+    nu: Values = 0.1
+    a2: Values = 0.2
+    Omega: Values = 1.0
+    omega: Values = 1.0
+    A0: Values = 1.0
+    kT: Values = 0.0
+
+    def __post_init__(self) -> None:
+        for name, value in parameters(self).items():
+            high = 2 if name == "alpha" else np.inf
+            array = real(name, value, 0, high, open_low=name in ("alpha", "gamma"), open_high=True)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array if array.ndim else float(array))
+        broadcast(self)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the fields broadcast."""
+        return broadcast(self)
+
+    def replace(self, **changes: Values) -> "Model":
+        """Return a copy with the named fields changed."""
+        for name in changes:
+            if name not in FIELDS:
+                raise TypeError(f"Model has no field {name!r}; its fields are {', '.join(FIELDS)}")
+        return dataclasses.replace(self, **changes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        return tuple((np.shape(v), *np.ravel(v).tolist()) for v in parameters(self).values())
+
+
+FIELDS = tuple(field.name for field in dataclasses.fields(Model))
+
+
+def parameters(model: Model) -> dict[str, Values]:
+    """Return the fields by name."""
+    return {name: getattr(model, name) for name in FIELDS}
+
+
+def require_model(model: object) -> None:
+    """Refuse anything but a `Model`."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be an sr.Model; got {reprlib.repr(model)}")
+
+
+def require_scalar(model: Model, who: str) -> None:
+    """Refuse a model that has an array among its fields."""
+    require_model(model)
+    for name, value in parameters(model).items():
+        if np.ndim(value):
+            raise ValueError(
+                f"{who} takes one model at a time, so {name} must be a single number; got an "
+                f"array of shape {value.shape}. Loop over its values, or use sr.sweep."
+            )
+
+
+def broadcast(model: Model, **arrays: Array) -> tuple[int, ...]:
+    """Return the common shape of the model's fields and further arguments."""
+    require_model(model)
+    shapes = {k: np.shape(v) for k, v in (parameters(model) | arrays).items() if np.ndim(v)}
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise ValueError(f"arrays must broadcast to one shape, but {listed}") from None
+
+
+def scalar_models(
+    model: Model, shape: tuple[int, ...], free: tuple[str, ...] = ()
+) -> Iterator[tuple[Model, Array]]:
+    """Split a model into parts in which only the `free` fields vary.
+
+    Yields each part, whose free fields are 1-d, with its flat indices into `shape`.
+    """
+    flat = {name: np.broadcast_to(v, shape).ravel() for name, v in parameters(model).items()}
+    table = np.stack([flat[name] for name in FIELDS if name not in free], axis=1)
+    if not len(table):
+        return
+    order = np.lexsort(table.T)
+    starts = np.flatnonzero(np.diff(table[order], axis=0).any(axis=1)) + 1
+    for where in np.split(order, starts):
+        yield Model(**{k: v[where if k in free else where[0]] for k, v in flat.items()}), where
