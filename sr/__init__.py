@@ -6,9 +6,12 @@ Build a `Model`, then ask the theory (`amplitude`, `snr`, ...) or a simulation (
 import importlib as _importlib
 import types as _types
 
+from . import paper
 from ._checks import AccuracyWarning, StabilityWarning
+from ._critical import critical_exponents, critical_limits, critical_tau
 from ._kernel import kernel, kernel_laplace, kernel_limit
 from ._model import Model
+from ._regions import a2_peak, gamma_boundaries, region
 from ._response import a2_critical, amplitude, phase, stiffness, susceptibility, transfer
 
 __all__ = [
@@ -16,11 +19,18 @@ __all__ = [
     "Model",
     "StabilityWarning",
     "a2_critical",
+    "a2_peak",
     "amplitude",
+    "critical_exponents",
+    "critical_limits",
+    "critical_tau",
+    "gamma_boundaries",
     "kernel",
     "kernel_laplace",
     "kernel_limit",
+    "paper",
     "phase",
+    "region",
     "stiffness",
     "susceptibility",
     "transfer",
