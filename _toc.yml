@@ -1,0 +1,27 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: book/introduction
+      - file: book/model
+      - file: book/results
+        sections:
+          - file: book/results-amplitude
+          - file: book/results-regions
+      - file: book/snr
+      - file: book/conclusion
+      - file: book/appendix
+  - caption: Beyond the paper
+    chapters:
+      - file: book/embedding
+      - file: book/exact-snr
+      - file: book/temperature
+      - file: book/mean-square
+      - file: book/checked
+  - caption: Reference
+    chapters:
+      - file: book/lecturers
+      - file: book/api
+      - file: book/symbols
+      - file: book/references

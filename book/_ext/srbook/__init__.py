@@ -1,0 +1,13 @@
+"""The book's Sphinx extension. Each module does one job, and connects it in its own `setup`."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import assets, execution, repository, theme
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for module in (execution, theme, assets, repository):
+        module.setup(app)
+    return {"parallel_read_safe": False, "parallel_write_safe": False}

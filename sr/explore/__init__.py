@@ -1,0 +1,6 @@
+"""Figures with sliders: ipywidgets in a notebook, plain HTML inputs on the static site."""
+
+from ._interact import interact
+from ._slider import Slider
+
+__all__ = ["Slider", "interact"]

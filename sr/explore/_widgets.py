@@ -1,0 +1,40 @@
+"""The view of an explorer that needs a kernel."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import ipywidgets
+from matplotlib.figure import Figure
+
+from ..plot import _panels
+
+
+def slider_style() -> dict[str, Any]:
+    """Return the keywords that all sliders share."""
+    return {
+        "continuous_update": False,
+        "style": {"description_width": "13em"},
+        "layout": {"width": "36em", "max_width": "95%"},
+    }
+
+
+def live_figure(
+    controls: Mapping[str, Any], render: Callable[[Mapping[str, Any]], tuple[Figure, str]]
+) -> ipywidgets.VBox:
+    """Stack the controls over an image that is rendered again whenever one of them changes."""
+    image = ipywidgets.Image(format="png", layout={"max_width": "100%"})
+    readout = ipywidgets.HTMLMath()
+    messages = ipywidgets.Output()
+
+    def redraw() -> None:
+        fig, words = render({name: control.value for name, control in controls.items()})
+        image.value, image.width = _panels.png(fig), round(96 * fig.get_figwidth())
+        readout.value = escape(words)
+
+    # Jupyter would hide a callback's errors and warnings in its log.
+    on_change = messages.capture(clear_output=True)(lambda change: redraw())
+    for control in controls.values():
+        control.observe(on_change, "value")
+    redraw()
+    return ipywidgets.VBox([*controls.values(), image, readout, messages])

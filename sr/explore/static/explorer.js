@@ -1,0 +1,38 @@
+// An explorer on the static site: sliders that choose among frames computed by the build.
+"use strict";
+window.SR ??= {};
+
+SR.explorer = (root, { sliders, frames, pool }) => {
+  // Arrays come as base64 of 32-bit floats: see _static.py.
+  const unpack = (item) =>
+    typeof item === "string"
+      ? new Float32Array(Uint8Array.from(atob(item), (letter) => letter.charCodeAt(0)).buffer)
+      : item;
+  const layer = (parts) =>
+    Object.fromEntries(Object.entries(parts).map(([name, index]) => [name, unpack(pool[index])]));
+
+  const controls = SR.element(root, "div", "sr-controls");
+  const inputs = sliders.map(({ label, texts, start }) =>
+    SR.slider(controls, label, { min: 0, max: texts.length - 1, step: 1, value: start }),
+  );
+  const grid = SR.element(root, "div", "sr-panels");
+  grid.dataset.count = frames[0].panels.length;
+  const panels = frames[0].panels.map(() => SR.element(grid, "div", "sr-chart"));
+  const readout = SR.element(root, "p", "sr-readout");
+  readout.setAttribute("aria-live", "polite");
+
+  function draw() {
+    let index = 0;
+    sliders.forEach(({ texts }, k) => {
+      index = index * texts.length + inputs[k].valueAsNumber;
+      inputs[k].show(texts[inputs[k].valueAsNumber]);
+    });
+    frames[index].panels.forEach(({ axes, layers }, k) => {
+      SR.chart(panels[k], { axes: pool[axes], layers: layers.map(layer) }, root.dataset.alt);
+    });
+    SR.write(readout, frames[index].readout);
+  }
+
+  controls.addEventListener("input", draw);
+  SR.start(root, draw);
+};

@@ -1,0 +1,120 @@
+"""Read a figure's numbers back from what was drawn."""
+
+from collections.abc import Iterator
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import PathCollection, PolyCollection, QuadMesh
+from matplotlib.colors import same_color
+from matplotlib.container import BarContainer, ErrorbarContainer
+from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon, Rectangle, StepPatch
+
+from ._style import PAPER
+
+_Series = tuple[Any, str, dict[str, Any]]
+
+
+def data(fig: Figure) -> pd.DataFrame:
+    """Return everything that a figure plots, as a tidy table.
+
+    Parameters
+    ----------
+    fig : matplotlib.figure.Figure
+        A figure from `panels`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per point, with columns ``panel``, ``series``, ``kind``, ``x_name``, ``y_name``,
+        ``x`` and ``y``, and ``stderr`` or ``z`` where the figure has error bars or a colour map.
+        A filled area is given by its outline.
+    """
+    frames = []
+    for letter, panel in zip(ascii_lowercase, fig.subfigs, strict=False):
+        for ax in panel.axes:
+            if ax.get_label() == "<colorbar>":
+                continue
+            for k, (artist, kind, columns) in enumerate(_series(ax), 1):
+                label = str(artist.get_label())
+                if not label.strip("_") or label.startswith(("_child", "_container", "_nolegend")):
+                    label = f"{kind} {k}"
+                names = {
+                    "panel": letter,
+                    "series": label.lstrip("_"),
+                    "kind": kind,
+                    "x_name": ax.get_xlabel(),
+                    "y_name": ax.get_ylabel(),
+                }
+                names = {key: name.replace("$", "") for key, name in names.items()}
+                frames.append(pd.DataFrame(names | columns))
+    if not frames:
+        raise ValueError("fig holds no curves, marks, areas or maps: draw on its axes first")
+    return pd.concat(frames, ignore_index=True)
+
+
+def _xy(points: Any) -> dict[str, Any]:
+    x, y = np.asarray(points, float).reshape(-1, 2).T
+    return {"x": x, "y": y}
+
+
+def _series(ax: Any) -> Iterator[_Series]:
+    grouped = {child for group in ax.containers for child in group.get_children()}
+    for line in ax.lines:
+        if line in grouped:
+            continue
+        points = _xy(line.get_xydata())
+        if line.get_transform() == ax.get_xaxis_transform():
+            yield line, "vertical line", {"x": points["x"][:1]}
+        elif line.get_transform() == ax.get_yaxis_transform():
+            yield line, "horizontal line", {"y": points["y"][:1]}
+        else:
+            yield line, "mark" if line.get_linestyle() == "None" else "curve", points
+    for group in ax.containers:
+        if isinstance(group, ErrorbarContainer) and group.lines[0] is not None:
+            yield _error_bars(group)
+        elif isinstance(group, BarContainer):
+            tops = [(bar.get_center()[0], bar.get_y() + bar.get_height()) for bar in group]
+            yield group, "bar", _xy(tops)
+    for artist in (*ax.patches, *ax.collections, *ax.images):
+        if artist not in grouped:
+            yield from _areas(ax, artist)
+
+
+def _error_bars(group: Any) -> _Series:
+    line, _, bars = group.lines
+    columns = _xy(line.get_xydata())
+    if group.has_yerr:
+        ends = bars[-1].get_segments()
+        columns["stderr"] = [np.ptp(end[:, 1]) / 2 if len(end) == 2 else np.nan for end in ends]
+    hollow = same_color(line.get_markerfacecolor(), PAPER)
+    return group, "mark with caveat" if hollow else "mark", columns
+
+
+def _areas(ax: Any, artist: Any) -> Iterator[_Series]:
+    if isinstance(artist, Rectangle):
+        (x, y), width, height = artist.get_xy(), artist.get_width(), artist.get_height()
+        vertical = artist.get_data_transform() == ax.get_xaxis_transform()
+        yield artist, "range", {"x": [x, x + width]} if vertical else {"y": [y, y + height]}
+    elif isinstance(artist, Polygon | StepPatch):
+        yield artist, "outline", _xy(artist.get_path().vertices)
+    elif isinstance(artist, PathCollection):
+        yield artist, "mark", _xy(artist.get_offsets())
+    elif isinstance(artist, PolyCollection):
+        for path in artist.get_paths():
+            yield artist, "outline", _xy(path.vertices)
+    elif isinstance(artist, ContourSet):
+        for level, path in zip(artist.levels, artist.get_paths(), strict=False):
+            yield artist, "contour", _xy(path.vertices) | {"z": level}
+    elif isinstance(artist, QuadMesh):
+        corners, z = np.asarray(artist.get_coordinates()), np.ma.asarray(artist.get_array())
+        centres = (corners[1:, 1:] + corners[:-1, :-1]) / 2
+        points = corners if z.size == corners[..., 0].size else centres
+        yield artist, "map", _xy(points) | {"z": z.astype(float).filled(np.nan).ravel()}
+    elif artist in ax.images:
+        raise ValueError("an image has no coordinates to export: draw the map with ax.pcolormesh")
+    elif hasattr(artist, "get_segments"):
+        yield artist, "segment", _xy(np.concatenate([np.empty((0, 2)), *artist.get_segments()]))

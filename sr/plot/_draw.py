@@ -1,0 +1,151 @@
+"""Curves, marks, shaded ranges and region maps.
+
+Each works on matplotlib's Axes and on the stand-in that records an explorer for the static site.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib.colors import to_rgba
+from numpy.typing import ArrayLike, NDArray
+
+from ._style import COLORS, DASHES, GREY, HATCHES, INK, MARKERS, PAPER
+
+
+def _look(series: int | None) -> tuple[str, Any, str]:
+    if series is None:
+        return INK, "-", "o"
+    k = series % len(COLORS)
+    return COLORS[k], DASHES[k], MARKERS[k]
+
+
+def curve(ax: Any, x: ArrayLike, y: ArrayLike, series: int | None = 0, **style: Any) -> None:
+    """Draw a curve in the colour and dash pattern of a series.
+
+    Parameters
+    ----------
+    ax : Axes
+    x, y : array_like
+        NaN and infinite values leave a gap.
+    series : int or None
+        0, 1, 2, ... picks the look; None is the colour of the text.
+    **style
+        ``label``, and overrides for ``Axes.plot`` such as ``ls``, ``lw`` and ``alpha``.
+    """
+    color, dash, _ = _look(series)
+    dash = style.pop("linestyle", dash)
+    ax.plot(x, y, **{"color": color, "ls": dash, **style})
+
+
+def marks(
+    ax: Any,
+    x: ArrayLike,
+    y: ArrayLike,
+    stderr: ArrayLike | None = None,
+    series: int | None = 0,
+    *,
+    caveat: ArrayLike = False,
+    label: str | None = None,
+) -> None:
+    """Draw Monte Carlo estimates with bars of one standard error.
+
+    Parameters
+    ----------
+    ax : Axes
+    x, y, stderr : array_like
+        Without `stderr` the marks have no bars.
+    series : int or None
+        As in `curve`.
+    caveat : array_like of bool or str
+        A mark is hollow where this is true or not empty, so the ``caveat`` column of
+        `sr.sweep` can be passed as it is.
+    label : str, optional
+        A curve and marks with the same label share one entry of the legend.
+    """
+    color, _, marker = _look(series)
+    xs, ys = np.broadcast_arrays(np.atleast_1d(np.asarray(x, float)), np.asarray(y, float))
+    errors = None if stderr is None else np.broadcast_to(np.asarray(stderr, float), xs.shape)
+    hollow = np.broadcast_to(np.asarray(caveat, object), xs.shape).astype(bool)
+    for chosen, face in ((~hollow, color), (hollow, PAPER)):
+        if chosen.any():
+            ax.errorbar(
+                xs[chosen],
+                ys[chosen],
+                yerr=None if errors is None else errors[chosen],
+                ls="none",
+                marker=marker,
+                color=color,
+                markerfacecolor=face,
+                elinewidth=1,
+                label=label if face == color or hollow.all() else f"_{label or ''}",
+            )
+
+
+def shade(ax: Any, start: float, stop: float, label: str | None = None, series: int = 0) -> None:
+    """Shade the range ``start < x < stop`` in grey; nothing if it is empty.
+
+    Parameters
+    ----------
+    ax : Axes
+    start, stop : float
+    label : str, optional
+    series : int
+        Picks the hatching, to tell one kind of range from another; 0 has none.
+    """
+    if start < stop:
+        ax.axvspan(start, stop, label=label, **_fill(GREY, 0.2, series))
+
+
+def regions(
+    ax: Any, x: ArrayLike, y: ArrayLike, values: ArrayLike, labels: Mapping[Any, str]
+) -> None:
+    """Draw a map of categories, each with its own colour and hatching.
+
+    Parameters
+    ----------
+    ax : Axes
+    x, y : array_like
+        The grid's coordinates, one-dimensional.
+    values : array_like, shape (len(y), len(x))
+        The category of each grid point: integers, strings or booleans.
+    labels : mapping
+        The legend's text for each category to fill. Any other category stays blank.
+    """
+    xs, ys, grid = np.ravel(x).astype(float), np.ravel(y).astype(float), np.asarray(values)
+    if grid.shape != (ys.size, xs.size):
+        raise ValueError(
+            f"values must have shape (len(y), len(x)) = {(ys.size, xs.size)}, got {grid.shape}"
+        )
+    for k, (category, label) in enumerate(labels.items()):
+        outline = _outline(grid == category)
+        ax.fill(
+            np.interp(outline[:, 0], np.arange(xs.size), xs),
+            np.interp(outline[:, 1], np.arange(ys.size), ys),
+            label=label,
+            **_fill(_look(k)[0], 0.25 if k else 0.5, k),
+        )
+    ax.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
+
+
+def _fill(color: str, opacity: float, series: int) -> dict[str, Any]:
+    return {
+        "facecolor": to_rgba(color, opacity),
+        "edgecolor": color,
+        "hatch": HATCHES[series % len(HATCHES)],
+        "lw": 0,
+    }
+
+
+def _outline(inside: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Trace a mask, in grid indices, as one polygon: its rings joined by cuts of no width."""
+    generator = contour_generator(z=inside.astype(float), fill_type="OuterOffset")
+    filled: Any = generator.filled(0.5, 1.5)
+    pieces: list[NDArray[np.float64]] = []
+    for points, offsets in zip(*filled, strict=True):
+        for ring in np.split(points, offsets[1:-1]):
+            turns = np.diff(ring, n=2, axis=0).any(axis=1)
+            pieces.append(ring[np.r_[True, turns, True]])
+            pieces.append(pieces[0][:1])
+    return np.concatenate(pieces) if pieces else np.full((1, 2), np.nan)
