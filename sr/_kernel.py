@@ -9,7 +9,9 @@ from ._model import Model, broadcast
 
 
 def kernel(model: Model, t: ArrayLike) -> Values:
-    r"""The memory kernel, :math:`\eta(t) = \gamma\tau^{-\alpha} e^{-bt} E_\alpha(-(t/\tau)^\alpha)`.
+    r"""The memory kernel,
+
+    .. math:: \eta(t) = \gamma\tau^{-\alpha} e^{-bt} E_\alpha[-(t/\tau)^\alpha].
 
     Accurate to about 1e-12 of η(0) for every 0 < α < 2 and t ≥ 0. It needs τ > 0: the limit
     τ → 0 is ``kernel_limit(model, t, "long")``.
@@ -25,11 +27,14 @@ def kernel(model: Model, t: ArrayLike) -> Values:
     return unwrap(model.gamma / tau**model.alpha * np.exp(-model.b * times) * decay.reshape(shape))
 
 
-def _talbot(n: int) -> tuple[Array, Array]:
-    """Nodes and weights on the upper half of a Talbot contour, in Weideman's parametrisation."""
-    theta = np.pi * (np.arange(14) + 0.5) * 2 / n
+def talbot(n: int, step: float) -> tuple[Array, Array]:
+    """Nodes z and weights w such that f(t) ≈ Im Σ w F(z/t)/t, for the Laplace transform F of f.
+
+    They lie on the upper half of Talbot's contour, in Weideman's parametrisation.
+    """
+    theta = step * (np.arange(n) + 0.5)
     cot = 1 / np.tan(0.6407 * theta)
-    z = n * (0.5017 * theta * cot - 0.6122 + 0.2645j * theta)
+    z = 2 * np.pi / step * (0.5017 * theta * cot - 0.6122 + 0.2645j * theta)
     slope = 0.5017 * (cot - 0.6407 * theta * (1 + cot**2)) + 0.2645j
     return z, 2 * np.exp(z) * slope
 
@@ -43,7 +48,7 @@ def _mittag_leffler(alpha: Array, x: Array) -> Array:
     """
     residue = np.where(alpha > 1, 1 / alpha, 0)
     pole = x * np.exp(1j * np.pi / np.maximum(alpha, 1))
-    nodes, weights = np.stack([_talbot(26), _talbot(28)], axis=1)
+    nodes, weights = np.stack([talbot(14, np.pi / 13), talbot(14, np.pi / 14)], axis=1)
     best = abs(nodes - pole[:, None, None]).min(axis=2).argmax(axis=1)
     z, a, p = nodes[best], alpha[:, None], pole[:, None]
     rest = z ** (a - 1) / (z**a + x[:, None] ** a)
@@ -58,7 +63,8 @@ def kernel_limit(model: Model, t: ArrayLike, regime: str) -> Values:
     Parameters
     ----------
     regime
-        ``"short"``, for t ≪ τ: :math:`\gamma\tau^{-\alpha}\exp[-(t/\tau)^\alpha/\Gamma(1+\alpha)]`.
+        ``"short"``, for t ≪ τ:
+        :math:`\gamma\tau^{-\alpha}\exp[-(t/\tau)^\alpha/\Gamma(1+\alpha)]`.
         ``"long"``, for t ≫ τ: :math:`\gamma t^{-\alpha}/\Gamma(1-\alpha)`.
         ``"exponential"``, the kernel at α = 1: :math:`(\gamma/\tau)\,e^{-t/\tau}`.
     """

@@ -137,3 +137,8 @@ def scalar_models(
     starts = np.flatnonzero(np.diff(table[order], axis=0).any(axis=1)) + 1
     for where in np.split(order, starts):
         yield Model(**{k: v[where if k in free else where[0]] for k, v in flat.items()}), where
+
+
+def select(model: Model, index: Values) -> Model:
+    """Index those fields of a model that are arrays."""
+    return Model(**{k: v[index] if np.ndim(v) else v for k, v in parameters(model).items()})

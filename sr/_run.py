@@ -1,0 +1,208 @@
+"""The result of a simulation, and the estimators."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ._checks import AccuracyWarning, Array, StabilityWarning, Values, unwrap, warn
+from ._model import Model
+from ._tally import Tally, lagged_products
+from ._windows import Windows
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A Monte Carlo estimate.
+
+    Attributes
+    ----------
+    value, stderr
+        The estimate and its standard error.
+    caveat
+        Empty, or the reason why the standard error does not tell the whole error.
+    """
+
+    value: Values
+    stderr: Values
+    caveat: str = ""
+
+
+class Run:
+    """An ensemble of paths, as `simulate` returns it.
+
+    The paths fall into up to 64 independent groups, and every standard error comes from the
+    scatter between the groups. An estimator warns when the model predicts that the run's length
+    leaves a bias of more than half a standard error.
+
+    Attributes
+    ----------
+    model, n_paths
+        What was simulated.
+    t
+        The times, from 0 to T.
+    mean, mean_stderr
+        The ensemble mean of x at those times, and its standard error.
+    burn_in, max_lag, lags
+        The time from which the estimators use the paths, the lag at which the correlation is cut
+        off, and the lags up to it.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        t: Array,
+        tallies: list[Tally],
+        kept: tuple[Array, Array] | None,
+        caveat: str,
+    ) -> None:
+        self.model, self.t, self._kept, self._caveat = model, t, kept, caveat
+        self._windows: Windows = tallies[0].windows
+        self._reference = tallies[0].reference
+        counts = np.array([tally.count for tally in tallies])
+        self.n_paths = int(counts.sum())
+        self._shares = counts / self.n_paths
+        self._first, self._second, self._lagged = (
+            np.stack([getattr(tally, name) for tally in tallies]) / counts[:, None]
+            for name in ("first", "second", "lagged")
+        )
+        self._offset = self._average(self._first)
+        self.mean = self._reference + self._offset
+        self.lags = t[: len(self._windows.cosine)]
+        self.burn_in, self.max_lag = float(t[self._windows.first]), float(self.lags[-1])
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.n_paths:,} paths to T = {self.t[-1]:g}, dt = {self.t[1]:.3g}>"
+
+    @property
+    def mean_stderr(self) -> Array:
+        """The standard error of `mean`."""
+        return self._estimate(self._first).stderr
+
+    @property
+    def paths(self) -> Array:
+        """x at the times `t`, a row for each path. It needs ``keep_paths=True``."""
+        return self._require_kept()[0]
+
+    @property
+    def z(self) -> Array:
+        """The dichotomous noise of each of the `paths`."""
+        return np.sqrt(self.model.a2) * self._require_kept()[1]
+
+    def amplitude(self) -> Estimate:
+        """The amplitude A, from a sinusoid fitted to the mean after the burn-in."""
+        return self._announce(self._quantity("amplitude"))
+
+    def variance(self) -> Estimate:
+        """The variance about the mean, averaged over the time after the burn-in."""
+        return self._announce(self._quantity("variance"))
+
+    def snr(self) -> Estimate:
+        """The Appendix's Γ₁/Γ₂: A²/2 over the cosine transform of `correlation` at Ω.
+
+        The transform fades out over the last period of the drive before `max_lag`.
+        """
+        return self._announce(self._quantity("snr"))
+
+    def correlation(self, *, coherent: bool = False) -> Estimate:
+        """C_incoh at the `lags`, averaged over a period; with ``coherent=True`` the whole C."""
+        groups = self._covariances()
+        if coherent:
+            amplitudes = self._amplitudes()
+            A = self._average(amplitudes)
+            power = A * (amplitudes - A / 2) * (1 if self.model.Omega else 2)
+            groups = groups + np.outer(power, np.cos(self.model.Omega * self.lags))
+        caveat = self._quantity("variance").caveat
+        return self._announce(replace(self._estimate(groups), caveat=caveat))
+
+    def msd(self) -> Estimate:
+        """The mean-square displacement ⟨[x(t) − x(0)]²⟩ at the times `t`."""
+        moved = self._reference - self._reference[0]
+        return self._estimate(self._second + 2 * moved * self._first + moved**2)
+
+    def _require_kept(self) -> tuple[Array, Array]:
+        if self._kept is None:
+            raise AttributeError("the paths were not kept; call simulate with keep_paths=True")
+        return self._kept
+
+    def _average(self, groups: Array) -> Array:
+        # einsum here and below, since BLAS may round differently with its number of threads
+        return np.einsum("g,g...->...", self._shares, groups)
+
+    def _estimate(self, groups: Array) -> Estimate:
+        if self.n_paths == 1 and (self.model.a2 or self.model.kT):
+            raise ValueError("n_paths must be 2 or more for a standard error; got 1")
+        value = self._average(groups)
+        scatter = self._average((groups - value) ** 2) / max(len(groups) - 1, 1)
+        exact = not (self.model.a2 or self.model.kT)
+        return Estimate(unwrap(value), unwrap(np.sqrt(scatter) * (not exact)), self._caveat)
+
+    def _amplitudes(self) -> Array:
+        """Each group's complex amplitude, projected on that of the whole ensemble."""
+        means = (self._reference + self._first)[:, self._windows.first :]
+        phasors = np.einsum("gt,t->g", means, self._windows.phasor)
+        return (phasors * np.exp(-1j * np.angle(self._average(phasors)))).real
+
+    def _bessel(self) -> float:
+        return self.n_paths / max(self.n_paths - 1, 1)
+
+    def _variances(self) -> Array:
+        squares = self._second - 2 * self._first * self._offset + self._offset**2
+        windows = self._windows
+        return self._bessel() * np.einsum("gt,t->g", squares[:, windows.first :], windows.average)
+
+    def _covariances(self) -> Array:
+        """Each group's lagged products, about the mean of the whole ensemble."""
+        own, apart = self._first[:, None], (self._first - self._offset)[:, None]
+        within = self._lagged - lagged_products(own, own, self._windows)
+        return self._bessel() * (within + lagged_products(apart, apart, self._windows))
+
+    def _snr(self) -> Estimate:
+        amplitudes = self._amplitudes()
+        noises = np.einsum("gl,l->g", self._covariances(), self._windows.cosine)
+        A, noise = self._estimate(amplitudes).value, self._average(noises)
+        if not (self.model.Omega and (self.model.A0 or self.model.kT)):
+            return Estimate(np.nan, np.nan, "there is no periodic signal, so the SNR is NaN")
+        if not (self.model.a2 or self.model.kT):
+            return Estimate(np.inf, 0.0, self._caveat)
+        if noise <= 0:
+            reason = "the noise at Omega came out negative, so the SNR is NaN; raise T or n_paths"
+            return Estimate(np.nan, np.nan, reason)
+        # The ratio to first order in the scatter: the delta method.
+        return self._estimate(A * (amplitudes - A * noises / noise / 2) / noise)
+
+    def _quantity(self, name: str) -> Estimate:
+        """The named estimate with its caveat, and no warning."""
+        windows = self._windows
+        if name == "snr":
+            estimate = self._snr()
+        else:
+            estimate = self._estimate(
+                self._variances() if name == "variance" else self._amplitudes()
+            )
+        if estimate.caveat:
+            return estimate
+        if name != "amplitude" and windows.no_variance:
+            return replace(estimate, caveat=f"{windows.no_variance}: x has no steady variance")
+        bias = windows.bias[name] * (
+            abs(estimate.value) if name == "snr" and windows.bias[name] else 1
+        )
+        if 0 < self.model.Omega * (self.t[-1] - self.burn_in) < 2 * np.pi:
+            reason = "less than one period of the drive follows the burn-in"
+        elif bias > max(estimate.stderr / 2, 1e-4 * abs(estimate.value)):
+            cause = (
+                "the transient and the lag cut-off leave"
+                if name == "snr"
+                else "the transient leaves"
+            )
+            reason = (
+                f"{cause} a bias of up to {bias:.2g}, against an error bar of {estimate.stderr:.2g}"
+            )
+        else:
+            return estimate
+        return replace(estimate, caveat=f"T = {self.t[-1]:g} is too short for the {name}: {reason}")
+
+    def _announce(self, estimate: Estimate) -> Estimate:
+        if estimate.caveat and estimate.caveat != self._caveat:  # `simulate` has said that one
+            unsteady = estimate.caveat.startswith(("a2 =", "there is no"))
+            warn(estimate.caveat, StabilityWarning if unsteady else AccuracyWarning)
+        return estimate
