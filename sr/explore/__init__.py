@@ -1,6 +1,7 @@
 """Figures with sliders: ipywidgets in a notebook, plain HTML inputs on the static site."""
 
 from ._interact import interact
+from ._laboratory import laboratory
 from ._slider import Slider
 
-__all__ = ["Slider", "interact"]
+__all__ = ["Slider", "interact", "laboratory"]

@@ -68,7 +68,7 @@ def interact(
             _show.publish(fig, caption, alt, _show.file_name(draw.__name__), live)
         else:
             controls = {name: _control(slider) for name, slider in sliders.items()}
-            display(_widgets.live_figure(controls, render))
+            display(_widgets.live_figure(controls, render)[0])
             plot.text(caption)
         return draw
 

@@ -21,20 +21,31 @@ def slider_style() -> dict[str, Any]:
 
 def live_figure(
     controls: Mapping[str, Any], render: Callable[[Mapping[str, Any]], tuple[Figure, str]]
-) -> ipywidgets.VBox:
-    """Stack the controls over an image that is rendered again whenever one of them changes."""
+) -> tuple[ipywidgets.VBox, Callable[[Mapping[str, Any]], None]]:
+    """Stack the controls over an image that is rendered again whenever one of them changes.
+
+    Also return a function that sets several controls and renders only once.
+    """
     image = ipywidgets.Image(format="png", layout={"max_width": "100%"})
     readout = ipywidgets.HTMLMath()
     messages = ipywidgets.Output()
 
-    def redraw() -> None:
+    def redraw(change: object = None) -> None:
         fig, words = render({name: control.value for name, control in controls.items()})
         image.value, image.width = _panels.png(fig), round(96 * fig.get_figwidth())
         readout.value = escape(words)
 
     # Jupyter would hide a callback's errors and warnings in its log.
-    on_change = messages.capture(clear_output=True)(lambda change: redraw())
+    on_change = messages.capture(clear_output=True)(redraw)
+
+    def update(values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            controls[name].unobserve(on_change, "value")
+            controls[name].value = value
+            controls[name].observe(on_change, "value")
+        on_change()
+
     for control in controls.values():
         control.observe(on_change, "value")
     redraw()
-    return ipywidgets.VBox([*controls.values(), image, readout, messages])
+    return ipywidgets.VBox([*controls.values(), image, readout, messages]), update

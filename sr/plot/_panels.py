@@ -106,7 +106,16 @@ def svgs(fig: Figure) -> list[str]:
         buffer = io.StringIO()
         box = panel.bbox.transformed(fig.dpi_scale_trans.inverted()).frozen().padded(0.03)
         fig.savefig(buffer, format="svg", dpi=200, transparent=True, bbox_inches=box)
-        images.append(re.sub(r"<metadata>.*?</metadata>", "", buffer.getvalue(), flags=re.S))
+        images.append(_tidy(buffer.getvalue()))
     for panel in fig.subfigs:
         panel.set_visible(True)
     return images
+
+
+def _tidy(svg: str) -> str:
+    # matplotlib fades a hatching with its ground, which hides it. Fade the ground alone.
+    for name, fading in dict(re.findall(r"url\(#(h\w+)\); (fill-opacity: [\d.]+)", svg)).items():
+        svg = svg.replace(f"url(#{name}); {fading}", f"url(#{name})")
+        svg = re.sub(rf'(<pattern id="{name}"[^>]*>\s*<rect)', rf'\1 style="{fading}"', svg)
+    # The metadata holds the date, and would make every build's files differ.
+    return re.sub(r"<metadata>.*?</metadata>", "", svg, flags=re.S)

@@ -20,16 +20,16 @@ def package_folder() -> Path:
     return Path(spec.origin).parent
 
 
-def _package_hash() -> str:
+def cache_folder(build: Path) -> Path:
+    """Return the execution cache. It matches on code alone, so each version of sr has its own."""
     digest, folder = hashlib.sha256(), package_folder()
     for path in sorted(folder.rglob("*.py")):
         digest.update(path.relative_to(folder).as_posix().encode() + b"\0" + path.read_bytes())
-    return digest.hexdigest()[:16]
+    return build / ".jupyter_cache" / digest.hexdigest()[:16]
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    # The cache matches on a notebook's code alone, so each version of sr gets a cache of its own.
-    cache = Path(app.outdir).parent / ".jupyter_cache" / _package_hash()
+    cache = cache_folder(Path(app.outdir).parent)
     cache.parent.mkdir(parents=True, exist_ok=True)
     config.nb_execution_cache_path = str(cache)
     config.nb_mime_priority_overrides = [("html", _WIDGET, None)]

@@ -31,7 +31,7 @@ def _add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any],
     buttons = [_button("source", f"{url}/blob/HEAD/{page}.md", "Source of this page", "fa-code")]
     if "kernelspec" in app.env.metadata[page]:
         # .binder/postBuild writes these notebooks.
-        notebook = quote(f"lab/tree/_build/notebooks/{page.rpartition('/')[2]}.ipynb", safe="")
+        notebook = quote(f"lab/tree/notebooks/{page.rpartition('/')[2]}.ipynb", safe="")
         binder = _URL.sub(rf"https://mybinder.org/v2/gh/\1/HEAD?urlpath={notebook}", url)
         buttons.insert(0, _button("binder", binder, "Run this page on Binder", "fa-rocket"))
     context["header_buttons"][:0] = buttons

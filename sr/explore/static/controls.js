@@ -51,6 +51,24 @@ window.SR ??= {};
     return input;
   };
 
+  // Make the caption's link give the data of the scenes now shown, and not of the static figure.
+  SR.offerData = (root, currentScenes) => {
+    const link = root.parentNode.querySelector(".sr-csv");
+    const quote = (text = "") => `"${text.replaceAll("$", "").replaceAll('"', '""')}"`;
+    const number = (value) => (Number.isFinite(value) ? Number(value.toPrecision(7)) : "");
+    const rows = ({ axes, layers }, panel) =>
+      layers.flatMap(({ style, x, y, y2, error }, k) => {
+        const series = style.label || `${style.kind} ${k + 1}`;
+        const names = [String.fromCharCode(97 + panel), series, axes.xlabel, axes.ylabel].map(quote);
+        const row = (_, i) => [...names, ...[x, y, y2, error].map((column) => number(column?.[i]))];
+        return Array.from(x ?? y, row);
+      });
+    link.addEventListener("click", () => {
+      const lines = ["panel,series,x_name,y_name,x,y,y2,stderr", ...currentScenes().flatMap(rows)];
+      link.href = URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "text/csv" }));
+    });
+  };
+
   // Put `root` in place of its static figure, and call `draw` now and at each change of width.
   SR.start = async (root, draw) => {
     if (document.readyState !== "complete") {

@@ -10,6 +10,8 @@ SR.explorer = (root, { sliders, frames, pool }) => {
       : item;
   const layer = (parts) =>
     Object.fromEntries(Object.entries(parts).map(([name, index]) => [name, unpack(pool[index])]));
+  const scene = ({ axes, layers }) => ({ axes: pool[axes], layers: layers.map(layer) });
+  let scenes = [];
 
   const controls = SR.element(root, "div", "sr-controls");
   const inputs = sliders.map(({ label, texts, start }) =>
@@ -27,12 +29,12 @@ SR.explorer = (root, { sliders, frames, pool }) => {
       index = index * texts.length + inputs[k].valueAsNumber;
       inputs[k].show(texts[inputs[k].valueAsNumber]);
     });
-    frames[index].panels.forEach(({ axes, layers }, k) => {
-      SR.chart(panels[k], { axes: pool[axes], layers: layers.map(layer) }, root.dataset.alt);
-    });
+    scenes = frames[index].panels.map(scene);
+    scenes.forEach((shown, k) => SR.chart(panels[k], shown, root.dataset.alt));
     SR.write(readout, frames[index].readout);
   }
 
   controls.addEventListener("input", draw);
+  SR.offerData(root, () => scenes);
   SR.start(root, draw);
 };

@@ -1,0 +1,142 @@
+"""The landing page's laboratory: the response against any parameter, with all of them free.
+
+``static/laboratory.js`` draws the same plot without a kernel, from the tables in this module.
+"""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import ipywidgets
+import numpy as np
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from .. import Model, StabilityWarning, a2_critical, amplitude, plot
+from ..plot import _html, _panels, _show
+from . import _static, _widgets
+from ._recorder import Recorder
+
+
+class _Parameter(NamedTuple):
+    label: str
+    axis: str
+    low: float
+    high: float
+    power: int  # points and slider positions crowd towards `low` as this power
+
+
+_PARAMETERS = {
+    "alpha": _Parameter("memory exponent α", r"memory exponent $\alpha$", 0.02, 1.98, 1),
+    "tau": _Parameter("memory time τ", r"memory time $\tau$", 0, 4, 2),
+    "gamma": _Parameter("friction γ", r"friction $\gamma$", 0.01, 5, 2),
+    "b": _Parameter("tempering b", "tempering $b$", 0, 40, 3),
+    "nu": _Parameter("switching rate ν", r"switching rate $\nu$", 0, 5, 2),
+    # Plotted against a, as in the paper.
+    "a2": _Parameter("noise strength a²", "noise amplitude $a$", 0, 3, 2),
+    "Omega": _Parameter("drive frequency Ω", r"drive frequency $\Omega$", 0, 3, 1),
+}
+_POINTS = 601
+_CAPTION = (
+    "The squared amplitude of the mean response, for $A_0 = \\omega = 1$. The dot marks the "
+    "present values, and the dashed curve is the same oscillator without tempering."
+)
+_ALT = "Squared response amplitude against the chosen parameter, with and without tempering."
+
+
+def _presets() -> dict[str, dict[str, Any]]:
+    """The captions' parameters. The paper's legends are missing, so b is our choice."""
+    fig1 = {"axis": "tau", "tau": 0.5, "gamma": 0.7, "nu": 0.1, "a2": 0.3, "Omega": 1}
+    fig2 = {"axis": "Omega", "tau": 0.2, "gamma": 1, "a2": 0.2, "Omega": 1}
+    fig3 = {"axis": "a2", "tau": 0.8, "gamma": 0.3, "nu": 1, "a2": 0.5, "Omega": 0.6}
+    figures = {
+        1: [fig1 | {"alpha": alpha} for alpha in (0.7, 1, 1.6)],
+        2: [fig2 | {"alpha": alpha, "nu": nu} for nu in (0.1, 1) for alpha in (0.2, 1, 1.6)],
+        3: [fig3 | {"alpha": alpha} for alpha in (0.4, 1, 1.6)]
+        + [fig3 | {"alpha": 1.6, "tau": 0.65, "gamma": 0.6, "Omega": 1.8}],
+    }
+    return {
+        f"Fig. {number}({letter})": panel | {"b": 0.3}
+        for number, panels in figures.items()
+        for letter, panel in zip("abcdef", panels, strict=False)
+    }
+
+
+_PRESETS = _presets()
+_START = _PRESETS["Fig. 2(a)"] | {"scale": "linear"}
+
+
+def laboratory() -> None:
+    """Display the squared amplitude against a parameter of your choice, with a slider for each.
+
+    Presets load the parameters of every panel of the paper's Figs. 1 to 3.
+    """
+    if not _html.building_site():
+        display(_widget())
+        plot.text(_CAPTION)
+        return
+    recorder = Recorder()
+    _draw(recorder, _PRESETS["Fig. 3(a)"] | {"scale": "linear"})
+    roles = ("unstable", "curve", "untempered", "dot")
+    payload = {
+        "parameters": {name: parameter._asdict() for name, parameter in _PARAMETERS.items()},
+        "points": _POINTS,
+        "presets": _PRESETS,
+        "start": _START,
+        "styles": {r: layer["style"] for r, layer in zip(roles, recorder.layers, strict=True)},
+    }
+    live = _static.mount("laboratory", payload, _ALT)
+    _show.publish(_render(_START)[0], _CAPTION, _ALT, "laboratory", live)
+
+
+def _draw(ax: Any, state: Mapping[str, Any]) -> str:
+    name = state["axis"]
+    _, label, low, high, power = _PARAMETERS[name]
+    values = low + (high - low) * np.linspace(0, 1, _POINTS) ** power
+    x, here = (np.sqrt(v) if name == "a2" else v for v in (values, state[name]))
+    model = Model(**{key: state[key] for key in _PARAMETERS})
+    swept = model.replace(**{name: values})
+    with warnings.catch_warnings(action="ignore", category=StabilityWarning):
+        curve, untempered, dot = (amplitude(m) ** 2 for m in (swept, swept.replace(b=0), model))
+
+    edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
+    changes = np.flatnonzero(np.diff(np.r_[False, np.isnan(curve), False]))
+    for start, stop in edges[changes].reshape(-1, 2):
+        plot.shade(ax, start, stop, "unstable", series=1)
+    plot.curve(ax, x, curve, 0, label=f"$b = {state['b']:g}$" if name != "b" else "tempered")
+    plot.curve(ax, x, np.broadcast_to(untempered, x.shape), 1, label="untempered")
+    ax.plot([here], [dot], color="black", ls="none", marker="o", ms=6)
+    ax.set(xlabel=label, ylabel="$A^2$", xlim=(x[0], x[-1]), yscale=state["scale"])
+    if state["scale"] == "linear":
+        ax.set(ylim=(0, None))
+    limit = rf"a_\mathrm{{cr}}^2 = {a2_critical(model):.4g}"
+    if np.isnan(dot):
+        return rf"No steady state: $a^2 \ge {limit}$."
+    return f"$A^2 = {dot:.4g}$ at the dot. The mean is stable for $a^2 < {limit}$."
+
+
+def _render(state: Mapping[str, Any]) -> tuple[Figure, str]:
+    fig, ax = plot.panels()
+    readout = _draw(ax, state)
+    _panels.finish(fig)
+    return fig, readout
+
+
+def _widget() -> ipywidgets.VBox:
+    style = _widgets.slider_style()
+    menu = {key: style[key] for key in ("style", "layout")}
+    axes = [(parameter.label, name) for name, parameter in _PARAMETERS.items()]
+    controls = {
+        "axis": ipywidgets.Dropdown(options=axes, description="horizontal axis", **menu),
+        "scale": ipywidgets.Dropdown(options=["linear", "log"], description="scale", **menu),
+    }
+    for name, (label, _, low, high, _) in _PARAMETERS.items():
+        controls[name] = ipywidgets.FloatSlider(
+            min=low, max=high, step=0.01, description=label, **style
+        )
+    for name, control in controls.items():
+        control.value = _START[name]
+    figure, update = _widgets.live_figure(controls, _render)
+    preset = ipywidgets.Dropdown(options=list(_PRESETS), value=None, description="preset", **menu)
+    preset.observe(lambda change: update(_PRESETS[change.new]), "value")
+    return ipywidgets.VBox([preset, figure])
