@@ -81,7 +81,7 @@ def telegraph(uniform: Array, nu_dt: float) -> Array:
     flip = -math.expm1(-nu_dt) / 2
     for i in range(len(signs)):
         signs[i, 0] = 1 if uniform[i, 0] < 0.5 else -1
-        for j in range(1, signs.shape[1]):
+        for j in range(1, uniform.shape[1]):
             signs[i, j] = -signs[i, j - 1] if uniform[i, j] < flip else signs[i, j - 1]
     return signs
 

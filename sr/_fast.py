@@ -1,8 +1,7 @@
 """The default solver: exact propagators of the Markov embedding, from one flip of z to the next.
 
-Between flips the embedding is linear with constant coefficients. Its propagators are tabulated
-for 1 … 32 ticks, 1 … 32 times that, and 1 … 32 steps, where a step is 1024 ticks; so any wait is
-three matrix–vector products away, and the positions passed on the way cost one row each.
+Between flips the embedding is linear with constant coefficients. Its propagators are tabulated,
+so a jump costs two matrix–vector products, and the positions passed on the way cost a third.
 """
 
 import math
@@ -11,15 +10,12 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ._checks import Array
-from ._compile import compiled
+from ._flips import RADIX, TICKS, WIDTH, panels, run_paths
 from ._gaussian import GaussianSequence
 from ._linear import increment
 from ._model import Model
 from ._modes import Modes, embedding, inertial_rate, kernel_modes
 from ._work import Job, n_steps
-
-_RADIX = 32
-_TICKS = _RADIX**2
 
 
 def _fastest_rate(model: Model) -> float:
@@ -50,12 +46,12 @@ class FastSolver:
         steps = n_steps(T, min(2 * math.pi / 16 / _fastest_rate(model), T / 100))
         if dt is not None:
             steps = max(steps, n_steps(T, dt))
-        flips = min(model.nu * T / 2, 8 * steps) if model.a2 else 0
+        flips = min(model.nu * T / 2, TICKS * steps / 2) if model.a2 else 0
         return steps, 1e-7 * flips + (1e-7 if model.kT else 1e-8) * steps, ""
 
     def __init__(self, model: Model, T: float, steps: int) -> None:
         self.steps, h = steps, T / steps
-        self.stride, self.hazard, a, shift = _lattice(model, h / _TICKS)
+        self.hazard, a, shift = _lattice(model, h / TICKS)
         free = embedding(path_modes(model, T), model.omega**2 + shift)
         # The state is x, v, the memory, cos Ωt, sin Ωt, and the thermal force with its slope.
         self.cosine = len(free)
@@ -66,57 +62,50 @@ class FastSolver:
             matrix[1, self.cosine + 2] = 1
         both = np.stack([matrix, matrix])
         both[:, 1, 0] -= [-a, a]
-        self.jumps = _tables(both, h / _TICKS)
-        self.rows = np.ascontiguousarray(self.jumps[:, 2, 1:, :, 0].transpose(0, 2, 1))
+        self.size = len(matrix)
+        self.jumps, self.rows = _tables(both, h / TICKS)
         self.noise = _mean_forces(model, h / 2, 2 * steps) if model.kT else None
 
     def paths(
         self, rng: np.random.Generator, x0: float, v0: Array, job: Job
     ) -> tuple[Array, Array]:
-        """Return x and the sign of z, with a row for each initial velocity."""
-        n = len(v0)
-        state = np.zeros((n, self.jumps.shape[-1]))
-        state[:, 0], state[:, 1], state[:, self.cosine] = x0, v0, 1
-        forces = np.ascontiguousarray(self.noise.sample(rng, n, job)) if self.noise else _NO_FORCE
-        x, signs = np.empty((n, self.steps + 1)), np.empty((n, self.steps + 1), np.int8)
-        tables = self.jumps, self.rows, self.stride, self.hazard, self.cosine + 2
-        _run(rng, x, signs, state, forces, *tables)
+        """Return x, with spare columns at the end, and the sign of z: a row for each v0."""
+        n, size = len(v0), self.steps + 1
+        starts = np.zeros((n, self.size))
+        starts[:, 0], starts[:, 1], starts[:, self.cosine] = x0, v0, 1
+        forces = self.noise.sample(rng, n, job) if self.noise else np.empty((0, 0))
+        x, signs = np.empty((n, size + WIDTH)), np.empty((n, size), np.int8)
+        run_paths(rng, x, signs, starts, forces, self.jumps, self.rows, self.hazard)
         return x, signs
 
 
-_NO_FORCE = np.empty((0, 0))
+def _lattice(model: Model, tick: float) -> tuple[float, float, float]:
+    """Let z flip on ticks only. Returns −log(1 − flip probability), the amplitude, and Δω².
 
-
-def _lattice(model: Model, tick: float) -> tuple[int, float, float, float]:
-    """Put the flips on a lattice: its spacing in ticks, −log(1 − flip probability), a and Δω².
-
-    The spacing δ is one tick, unless z flips too fast for x to follow. Then it is a twentieth of
-    the shortest time in x, which bounds the work. The flip probability and the amplitude give the
-    lattice noise the spectrum of z up to O(k⁴δ⁴). What is left of the difference softens the
-    spring by a known amount, which Δω² puts back.
+    A tick δ is at most a twentieth of the shortest time in x, whatever ν is, which bounds the work.
+    The probability and the amplitude give the lattice noise the spectrum of z up to O(k⁴δ⁴). The
+    two noises also soften the spring by slightly different amounts, and Δω² makes up for that.
     """
-    nu = model.nu if model.a2 else 0.0
-    coarse = min(_TICKS, 2 ** int(math.log2(0.05 / _fastest_rate(model) / tick)))
-    stride = coarse if nu * coarse * tick > 1 else 1
-    delta = stride * tick
-    root = math.hypot(1, nu * delta / math.sqrt(6))
-    shift = model.a2 * delta**2 / root * (1 / 12 - 1 / (6 + 6 * root))
-    return stride, math.log1p(nu * delta / (2 * root)), math.sqrt(model.a2 / root), shift
+    flips = model.nu * tick
+    root = math.hypot(1, flips / math.sqrt(6))
+    shift = model.a2 * tick**2 / root * (1 / 12 - 1 / (6 + 6 * root))
+    return max(math.log1p(flips / (2 * root)), 1e-300), math.sqrt(model.a2 / root), shift
 
 
-def _tables(matrices: Array, tick: float) -> Array:
-    """Transposed propagators, indexed by the sign of z, the place of a digit, and the digit."""
-    n = matrices.shape[-1]
-    padded = -(-n // 8) * 8
-    tables = np.zeros((2, 3, _RADIX + 1, padded, padded))
-    change = increment(matrices, tick)[:, None]
-    for place in range(3):
-        while change.shape[1] < _RADIX:
+def _tables(matrices: Array, tick: float) -> tuple[Array, Array]:
+    """The propagators and the rows that `run_paths` reads, from the matrices for z = −a and +a."""
+    identity = np.eye(matrices.shape[-1])
+    change, places = increment(matrices, tick)[:, None], []
+    for _ in range(2):
+        while change.shape[1] < RADIX:
             last = change[:, -1:]
             change = np.concatenate([change, change + last + change @ last], axis=1)
-        tables[:, place, 1:, :n, :n] = change.swapaxes(2, 3) + np.eye(n)
+        places.append(change + identity)
         change = change[:, -1:]
-    return tables
+    low, high = places
+    coarse = np.concatenate([np.tile(identity[0], (2, 1, 1)), high[:, :-1, 0]], axis=1)
+    every_tick = (coarse[:, None] @ low).swapaxes(1, 2).reshape(2, WIDTH, TICKS, -1)
+    return panels(np.stack(places, axis=1)), panels(every_tick.swapaxes(1, 2))
 
 
 def _mean_forces(model: Model, width: float, size: int) -> GaussianSequence:
@@ -136,70 +125,3 @@ def _mean_forces(model: Model, width: float, size: int) -> GaussianSequence:
         return values
 
     return GaussianSequence(covariance, size)
-
-
-@compiled
-def _run(
-    rng: np.random.Generator,
-    x: Array,
-    signs: Array,
-    state: Array,
-    forces: Array,
-    jumps: Array,
-    rows: Array,
-    stride: int,
-    hazard: float,
-    force_index: int,
-) -> None:
-    steps, n = x.shape[1] - 1, state.shape[1]
-    scratch = np.empty(n)
-    ahead = np.empty(_RADIX)
-    for path in range(len(x)):
-        y = state[path]
-        up = int(rng.random() < 0.5)
-        wait = _wait(rng, stride, hazard)
-        x[path, 0], signs[path, 0] = y[0], 2 * up - 1
-        i = 0
-        while i < steps:
-            m = min(wait // _TICKS, _RADIX, steps - i)
-            if len(forces):
-                # The straight line that has the averages of ξ over the two halves of the step.
-                early, late = forces[path, 2 * i], forces[path, 2 * i + 1]
-                y[force_index], y[force_index + 1] = 1.5 * early - 0.5 * late, 2 * (late - early)
-                m = min(m, 1)
-            if m > 1:
-                _product(rows[up], y, ahead)
-                for j in range(m - 1):
-                    x[path, i + 1 + j], signs[path, i + 1 + j] = ahead[j], 2 * up - 1
-            m = max(m, 1)
-            left = m * _TICKS
-            while True:
-                ticks = min(wait, left)
-                wait, left = wait - ticks, left - ticks
-                for place in range(3):
-                    digit = ticks if place == 2 else ticks % _RADIX
-                    ticks //= _RADIX
-                    if digit:
-                        _product(jumps[up, place, digit], y, scratch)
-                        for k in range(n):
-                            y[k] = scratch[k]
-                if wait == 0:
-                    up, wait = 1 - up, _wait(rng, stride, hazard)
-                if left == 0:
-                    break
-            i += m
-            x[path, i], signs[path, i] = y[0], 2 * up - 1
-
-
-@compiled
-def _wait(rng: np.random.Generator, stride: int, hazard: float) -> int:
-    """Ticks until the next flip: a geometric number of lattice cells."""
-    return stride * (1 + int(min(rng.standard_exponential() / max(hazard, 1e-300), 1e15)))
-
-
-@compiled
-def _product(transposed: Array, y: Array, out: Array) -> None:
-    out[:] = 0
-    for k in range(len(y)):
-        for i in range(len(out)):
-            out[i] += transposed[k, i] * y[k]

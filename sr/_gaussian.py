@@ -41,7 +41,7 @@ class GaussianSequence:
         if self.gains is not None:
             normals = rng.standard_normal((n, 2 * len(self.gains))).view(complex)
             normals *= self.gains
-            return fft.irfft(normals, overwrite_x=True)[:, : self.size]
+            return fft.irfft(normals, overwrite_x=True)[:, : self.size].copy()
         values, predictor = rng.standard_normal((n, self.size)), np.zeros(self.size)
         backwards = self.covariance[: self.size][::-1].copy()
         variance = self.covariance[0] * (1 + 1e-10)  # keeps rounding from making it negative

@@ -76,7 +76,10 @@ def _quadrature(model: Model, low: float, high: float, tol: float) -> tuple[Arra
     if abs(alpha - 1) < 1e-12:
         return np.array([model.b + 1 / tau + 0j]), np.array([gamma / tau + 0j])
 
-    step = np.pi**2 / np.log(8 / tol)
+    # The rule converges as exp(−2π × the distance to the nearest singularity / step).
+    distance = np.pi * (1 - alpha) / alpha
+    paired = alpha > 0.71  # for smaller α the density's poles are too far away to put back
+    step = 2 * np.pi * (np.pi / 2 if paired else min(np.pi / 2, 0.95 * distance)) / np.log(8 / tol)
     origin = -np.log(tau) if tau else 0.0
     first = min(np.log(low), origin) - 37 / alpha
     last = max(np.log(high), origin) + 80
@@ -97,8 +100,7 @@ def _quadrature(model: Model, low: float, high: float, tol: float) -> tuple[Arra
     weights = np.concatenate([slow_mass, mass[~slow & ~fast], fast_mass / fast_time]) + 0j
     weights *= gamma * np.sin(np.pi * (1 - alpha)) / np.pi
 
-    if alpha > 0.71:  # for smaller α the density's poles are too far away to matter
-        distance = np.pi * (1 - alpha) / alpha
+    if paired:
         weight = gamma / tau**alpha / alpha * expit(-2 * np.pi * distance / step)
         rates = np.append(rates, np.exp([1j * distance, -1j * distance]) / tau)
         weights = np.append(weights, [weight, weight])
@@ -144,6 +146,6 @@ def inertial_rate(model: Model, extra_spring: float = 0.0) -> float:
     for _ in range(3):
         s = np.geomspace(low, high, 32)
         forces = friction(model.alpha, model.tau, model.gamma, model.b, s).real
-        slower = np.count_nonzero(s**2 < model.omega**2 + extra_spring + forces)
+        slower = int(np.sum(s**2 < model.omega**2 + extra_spring + forces))
         low, high = s[max(slower - 1, 0)], s[min(slower, 31)]
     return float(high)

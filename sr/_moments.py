@@ -46,7 +46,9 @@ class Moments:
     def coupling(self, s: Values) -> Array:
         """K(s): it solves (p_j + p_k − s) P_jk = r_j f_k + r_k f_j and sums P over k."""
         cauchy = 1 / (self.p[:, None] + self.p - np.asarray(s)[..., None, None])
-        return self.r[:, None] * cauchy + (cauchy @ self.r)[..., None] * np.eye(len(self.p))
+        matrix = self.r[:, None] * cauchy
+        np.einsum("...jj->...j", matrix)[...] += cauchy @ self.r
+        return matrix
 
     @cached_property
     def threshold(self) -> float:

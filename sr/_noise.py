@@ -42,4 +42,4 @@ def thermal_noise(
     generator = np.random.default_rng(seeds(rng, 1)[0])
     sequence = thermal_sequence(model, t[1], len(t))
     require_time(n * sequence.seconds / 4, f"{n:,} paths of {len(t):,} points", _WAY_OUT)
-    return t, sequence.sample(generator, n, Job()).copy()
+    return t, sequence.sample(generator, n, Job())

@@ -152,9 +152,9 @@ class Run:
 
     def _covariances(self) -> Array:
         """Each group's lagged products, about the mean of the whole ensemble."""
-        own, apart = self._first[:, None], (self._first - self._offset)[:, None]
-        within = self._lagged - lagged_products(own, own, self._windows)
-        return self._bessel() * (within + lagged_products(apart, apart, self._windows))
+        within = self._lagged - lagged_products(self._first, self._windows)
+        between = lagged_products(self._first - self._offset, self._windows)
+        return self._bessel() * (within + between)
 
     def _snr(self) -> Estimate:
         amplitudes = self._amplitudes()

@@ -140,7 +140,7 @@ class Request:
         start = self.x0, self.v0 or 0.0
         windows = choose_windows(model, t, self.n_paths, start, self.burn_in, self.max_lag)
         unstable = ""
-        if model.a2 and windows.no_variance or windows.no_mean and model.A0:
+        if (model.a2 and windows.no_variance) or (model.A0 and windows.no_mean):
             lost = "mean" if windows.no_mean else "variance"
             unstable = (
                 f"{windows.no_variance or windows.no_mean}: the {lost} grows without bound, "
@@ -164,7 +164,7 @@ class Request:
             for i in range(begin, end, batch):
                 x, signs = paths(rng, min(batch, end - i))
                 if kept:
-                    kept[0][i : i + len(x)], kept[1][i : i + len(x)] = x, signs
+                    kept[0][i : i + len(x)], kept[1][i : i + len(x)] = x[:, : len(t)], signs
                 tally.add(x)
                 if not np.isfinite(tally.second).all():
                     reason = (
@@ -176,7 +176,7 @@ class Request:
             return tally
 
         *streams, spare = seeds(seed, self.groups + 1)
-        reference = paths(np.random.default_rng(spare), 1)[0][0]
+        reference = paths(np.random.default_rng(spare), 1)[0][0, : len(t)]
         shape = self.n_paths, len(t)
         kept = (np.empty(shape), np.empty(shape, np.int8)) if self.keep_paths else None
         edges = [self.n_paths * g // self.groups for g in range(self.groups + 1)]

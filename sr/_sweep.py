@@ -61,7 +61,7 @@ def sweep(
 
     require_model(model)
     choice("parameter", parameter, FIELDS)
-    names = list(quantity) if isinstance(quantity, list | tuple) else [quantity]
+    names: list[Any] = list(quantity) if isinstance(quantity, list | tuple) else [quantity]
     for name in names or [None]:
         choice("quantity", name, _THEORY)
     points = np.atleast_1d(real("values", values))

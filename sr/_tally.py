@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ._checks import Array
+from ._compile import compiled
 from ._windows import Windows
 
 
@@ -17,24 +18,54 @@ class Tally:
         self.reference, self.windows = reference, windows
         self.count = 0
         self.first, self.second = np.zeros((2, len(reference)))
-        self.lagged = np.zeros(len(windows.cosine))
+        self._size = fft.next_fast_len(len(windows.average), real=True)
+        self._cross = np.zeros(self._size // 2 + 1, complex)
 
     def add(self, x: Array) -> None:
-        """Take in a batch of paths, one to a row. The array is overwritten."""
-        with np.errstate(over="ignore", invalid="ignore"):  # `simulate` reports an overflow
-            x -= self.reference
-            self.count += len(x)
-            self.first += x.sum(axis=0)
-            self.second += np.einsum("pt,pt->t", x, x)
-            self.lagged += lagged_products(x[None], x[None], self.windows)[0]
+        """Take in a batch of paths, one to a row. Columns beyond the last time are ignored."""
+        self.count += len(x)
+        pairs = np.empty((2, len(x), self._size))
+        start, base = self.windows.first, self.windows.base
+        _deviations(x, self.reference, start, base, self.first, self.second, pairs)
+        _cross_spectrum(fft.rfft(pairs), self._cross)
+
+    @property
+    def lagged(self) -> Array:
+        """The sum over the paths of d(t) d(t + lag), averaged over a period."""
+        return fft.irfft(self._cross, self._size)[: len(self.windows.cosine)]
 
 
-def lagged_products(earlier: Array, later: Array, windows: Windows) -> Array:
-    """Period averages of earlier(t) later(t + lag), summed over the middle axis."""
-    tail = later[..., windows.first :]
-    head = earlier[..., windows.first : windows.first + len(windows.base)] * windows.base
-    size = fft.next_fast_len(tail.shape[-1], real=True)
-    cross = fft.rfft(head, size)
-    np.conjugate(cross, out=cross)
-    cross *= fft.rfft(tail, size)
-    return fft.irfft(cross.sum(axis=1), size)[:, : len(windows.cosine)]
+def lagged_products(series: Array, windows: Windows) -> Array:
+    """For each row, series(t) series(t + lag) averaged over a period."""
+    tallies = [Tally(np.zeros(len(row)), windows) for row in series]
+    for tally, row in zip(tallies, series, strict=True):
+        tally.add(row[None])
+    return np.stack([tally.lagged for tally in tallies])
+
+
+@compiled
+def _deviations(
+    x: Array, reference: Array, start: int, base: Array, first: Array, second: Array, pairs: Array
+) -> None:
+    """Add to the sums, and set out the earlier and the later factor of the lagged product."""
+    d = np.empty(len(reference))
+    late = d[start:]
+    for i in range(len(x)):
+        for j in range(len(d)):
+            d[j] = x[i, j] - reference[j]
+        for j in range(len(d)):
+            first[j] += d[j]
+            second[j] += d[j] ** 2
+        for j in range(len(base)):
+            pairs[0, i, j] = late[j] * base[j]
+        for j in range(len(late)):
+            pairs[1, i, j] = late[j]
+        pairs[0, i, len(base) :] = 0
+        pairs[1, i, len(late) :] = 0
+
+
+@compiled
+def _cross_spectrum(transforms: Array, total: Array) -> None:
+    for i in range(transforms.shape[1]):
+        for k in range(len(total)):
+            total[k] += transforms[0, i, k].conjugate() * transforms[1, i, k]

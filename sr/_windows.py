@@ -54,9 +54,10 @@ def choose_windows(
         [np.mean(transient[i:] ** 2) < (0.1 * noise) ** 2 * variance for i in firsts]
     )
     if moments:
-        excess = _variance_excess(moments, model, start, t[[*firsts, -1]], 0)
-        excess = (excess[-1] - excess[:-1]) / (t[-1] - t[firsts])
-        settled &= abs(excess) < 0.1 * noise * variance
+        integrals = _variance_excess(moments, model, start, t[[*firsts, -1]])
+        left, left_near_drive = abs(integrals[-1] - integrals[:-1]).T
+        excess = left / (t[-1] - t[firsts])
+        settled &= excess < 0.1 * noise * variance
     index = min(len(firsts) - 1, np.flatnonzero(~settled).max(initial=-1) + 1)
     first = int(firsts[index])
 
@@ -69,17 +70,14 @@ def choose_windows(
     taper = max(1, min(longest // 2, round(2 * np.pi / max(model.Omega * h, 1e-9))))
     lags = min(longest, steps - first)
     if moments:
-        bias["variance"] = abs(excess[index])
+        bias["variance"] = excess[index]
     if moments and model.Omega and amplitude and lags:
         misses = _truncation(moments, model, h, lags, taper)
         if max_lag is None:
             scatter = noise * np.sqrt(2 * np.arange(taper, lags + 1) / (steps - first))  # Bartlett
             lags = min(lags, taper + np.flatnonzero(misses > 0.15 * scatter).max(initial=-1) + 1)
-        # Modes far slower than the drive hold variance, but add nothing to the spectrum at Ω.
-        ends = t[[first, max(steps - lags, first + 1)]]
-        unsettled = np.diff(_variance_excess(moments, model, start, ends, model.Omega / 10))[0]
-        relative = misses[lags - taper] + abs(unsettled) / (ends[1] - ends[0]) / variance
-        bias["snr"] = relative + 2 * bias["amplitude"] / amplitude
+        unsettled = left_near_drive[index] / (h * max(steps - lags - first, 1)) / variance
+        bias["snr"] = misses[lags - taper] + unsettled + 2 * bias["amplitude"] / amplitude
 
     cosine = _cosine_weights(model.Omega, h, lags) * np.minimum(
         1, np.arange(lags + 1, 0, -1) / taper
@@ -127,29 +125,31 @@ def _mean_transient(model: Model, t: Array, start: tuple[float, float]) -> Array
 
 
 def _variance_excess(
-    moments: Moments, model: Model, start: tuple[float, float], times: Array, slowest: float
+    moments: Moments, model: Model, start: tuple[float, float], times: Array
 ) -> Array:
     """∫ (variance − its steady value) dt up to each time, from the moment equations' transform.
 
+    A second column leaves out the modes far slower than the drive, which hold variance but add
+    nothing to the spectrum at Ω.
     Talbot's contour passes inside the poles that oscillate fast, which a time average removes.
     """
     p, r, a = moments.p, moments.r, math.sqrt(model.a2)
     thermal, pumped, lost = moments.sources(model)
     force = mean_phasors(model)[0] * dynamic_stiffness(model, 1j * model.Omega)
     steady = r * (force / (1j * model.Omega - p) + force.conj() / (-1j * model.Omega - p)) / 2
-    displaced = np.where(abs(p) >= slowest, -model.omega * r / p, 0)
-    offset = start[0] * model.omega * displaced + start[1] * r - steady
+    displaced = (-model.omega * r / p)[:, None] * (abs(p)[:, None] >= [0, model.Omega / 10])
+    offset = start[0] * model.omega * displaced + (start[1] * r - steady)[:, None]
 
-    nodes, weights = talbot(7, np.pi / 7)
+    nodes, weights = talbot(5, np.pi / 5)
     spans = np.maximum(times, 1e-9 * times.max())[:, None]
     s = nodes / spans
-    cauchy = s[..., None, None] / (s[..., None, None] - p[:, None] - p)
+    cauchy = s[..., None, None] / (s[..., None, None] - (p[:, None] + p))
     initial = offset * (cauchy @ offset) - model.kT * displaced * (cauchy @ displaced)
-    still, switched = moments.coupling(s), moments.coupling(s + model.nu)
-    source = (thermal + initial)[..., None] + a * still @ (pumped - a * switched @ lost)[..., None]
-    u = np.linalg.solve(np.eye(len(p)) - a**2 * still @ switched, source)
-    excess = u.sum(axis=(-1, -2)) - moments.solve(model)[0].sum()
-    return (weights * excess / s**2 / spans).imag.sum(axis=1)
+    still, switched = a * moments.coupling(s), a * moments.coupling(s + model.nu)
+    source = thermal[:, None] + initial + still @ (pumped - switched @ lost)[..., None]
+    u = np.linalg.solve(np.eye(len(p)) - still @ switched, source)
+    excess = u.sum(axis=-2) - moments.solve(model)[0].sum()
+    return ((weights / s**2 / spans)[..., None] * excess).imag.sum(axis=1)
 
 
 def _truncation(moments: Moments, model: Model, h: float, lags: int, taper: int) -> Array:
