@@ -1,0 +1,1 @@
+"""Benchmarks of `sr`. Run them with `python -m benchmarks`."""
