@@ -1,0 +1,154 @@
+"""The Appendix: the algorithms, and the simulations that the captions describe."""
+
+import warnings
+
+import numpy as np
+from scipy.integrate import quad
+
+import sr
+
+from .._checks import Array
+from ._finding import SIGMAS, Claims, Finding, falls, listed, tiny
+
+claim = Claims()
+MODEL = sr.Model(b=0.3, nu=0.5, a2=0.3)
+
+
+def _marks(models: list[sr.Model], quantity: str, T: float, n_paths: int) -> Array:
+    """Estimates and their standard errors, at a caption's T whether or not it is long enough."""
+    with warnings.catch_warnings(action="ignore", category=sr.AccuracyWarning):
+        runs = [sr.simulate(m, T, n_paths, seed, progress=False) for seed, m in enumerate(models)]
+        estimates = [getattr(run, quantity)() for run in runs]
+    return np.array([(estimate.value, estimate.stderr) for estimate in estimates]).T
+
+
+@claim("Appendix", "The internal noise ξ can be left out when only the mean is wanted.")
+def thermal_noise_in_mean() -> Finding:
+    cold, hot = (
+        sr.simulate(
+            MODEL.replace(kT=kT), 10, 4000, seed, method="appendix", dt=0.02, progress=False
+        )
+        for seed, kT in enumerate([0, 0.5])
+    )
+    at = slice(50, None, 50)
+    worst = np.max(abs(hot.mean - cold.mean)[at] / np.hypot(hot.mean_stderr, cold.mean_stderr)[at])
+    return Finding(
+        f"The means of 4,000 paths with ξ and without it agree within {worst:.1f} standard errors, "
+        "at 10 times.",
+        worst < SIGMAS,
+    )
+
+
+@claim("Appendix", "Flipping z with probability (1 − exp(−ν Δt))/2 a step generates the noise.")
+def noise_generator() -> Finding:
+    sigmas = []
+    for dt in (0.1, 1, 4):
+        z = np.sign(sr.dichotomous_noise(MODEL, 1e5 * dt, dt, rng=1)[1][0])
+        products = z[1:] * z[:-1]
+        excess = products.mean() - np.exp(-MODEL.nu * dt)
+        sigmas.append(abs(excess) / products.std() * np.sqrt(products.size))
+    return Finding(
+        f"For ν Δt = 0.05, 0.5, 2 the correlation over one step is off by {listed(sigmas, '.1f')} "
+        "standard errors.",
+        max(sigmas) < SIGMAS,
+    )
+
+
+@claim("Eq. (A.1)", "The printed trapezoidal sum approximates the memory integral.")
+def trapezoidal_sum() -> Finding:
+    exact = quad(lambda t: sr.kernel(MODEL, 2 - t) * np.cos(t), 0, 2)[0]
+    errors = []
+    for steps in (20, 200, 2000):
+        t = np.linspace(0, 2, steps + 1)
+        eta, v = sr.kernel(MODEL, t), np.cos(t)
+        total = t[1] / 2 * (eta[-1] * v[0] + eta[0] * v[-1]) + t[1] * eta[1:-1] @ v[-2:0:-1]
+        errors.append(abs(total / exact - 1))
+    return Finding(
+        f"For v = cos t its relative error is {listed(errors, '.3%')} at Δt = 0.1, 0.01, 0.001.",
+        falls(errors) and errors[-1] < 1e-3,
+    )
+
+
+@claim("Appendix", "The printed scheme solves the equation of motion.")
+def scheme_converges() -> Finding:
+    model, errors = MODEL.replace(a2=0), []
+    for dt in (0.02, 0.01, 0.005):
+        run = sr.simulate(model, 20, 1, method="appendix", dt=dt, progress=False)
+        errors.append(abs(run.mean - sr.mean(model, run.t)).max())
+    order = np.log2(errors[-2] / errors[-1])
+    return Finding(
+        f"At Δt = 0.02, 0.01, 0.005 the largest error is {listed(errors, '.2g')}: order "
+        f"{order:.2f}. The paper does not give its step, which must be well below τ and 1/b.",
+        order > 0.9,
+    )
+
+
+@claim("Appendix", "C_incoh decays to 0, so the integral for Γ₂ can be cut off.")
+def correlation_decays() -> Finding:
+    model = sr.Model(alpha=[[0.7], [1.6]], b=[[[0]], [[1]]])
+    C = sr.correlation(model, [0, 50, 150, 1000])
+    left = abs(C[..., 1:] / C[..., :1]).max(axis=(0, 1))
+    return Finding(
+        f"In Fig. 7, at Ω = 1, its share of C_incoh(0) is at most {left[0]:.2%} at the lag 50 and "
+        f"{tiny(left[-1])} at 1,000.",
+        falls(left) and left[-1] < 1e-3,
+    )
+
+
+@claim("Appendix", "The printed estimators turn the simulated paths into the SNR.")
+def snr_estimator() -> Finding:
+    model = sr.Model(alpha=1.6, b=1, nu=1)
+    snr = sr.simulate(model, 60, 1000, 1, method="appendix", dt=0.02, progress=False).snr()
+    return Finding(
+        f"At α = 1.6 and b = ν = Ω = 1 they give {snr.value:.1f} ± {snr.stderr:.1f}. The exact SNR "
+        f"is {sr.snr(model):.1f}, and the closed form {listed([sr.paper.snr(model)])}.",
+        abs(snr.value - sr.snr(model)) < SIGMAS * snr.stderr,
+    )
+
+
+@claim("Appendix; Figs. 1, 2", "By the captions' T the mean has its long-time form.", legend=True)
+def transient_has_passed() -> Finding:
+    def left(model: sr.Model, T: float) -> float:
+        t = np.linspace(0.9 * T, T, 40)[:, None, None]
+        A = sr.amplitude(model)
+        return np.max(abs(sr.mean(model, t) / A - np.cos(model.Omega * t + sr.phase(model))))
+
+    first = sr.Model(alpha=[[0.7], [1.6]], tau=[0.5, 4], gamma=0.7, a2=0.3)
+    second = sr.Model(alpha=[[0.2], [1], [1.6]], tau=0.2, Omega=[0.5, 1, 2])
+    largest = [[2.3], [8], [35]]  # the values of b that the text gives for Fig. 2
+    one = max(left(first.replace(b=b), 200) for b in (0, 3))
+    two = max(left(second.replace(nu=nu, b=b), 100) for b in (0, largest) for nu in (0.1, 1))
+    return Finding(
+        f"Over the last tenth of the run the transient is at most {one:.2%} of A at 8 points of "
+        f"Fig. 1, and {two:.2%} at 36 points of Fig. 2.",
+        max(one, two) < 0.01,
+    )
+
+
+@claim("Figs. 1, 2; Section 5", "Simulations confirm the theory of the amplitude.", legend=True)
+def amplitude_marks() -> Finding:
+    first = [sr.Model(alpha=a, tau=1, gamma=0.7, b=0.3, a2=0.3) for a in (0.7, 1, 1.6)]
+    second = [sr.Model(alpha=a, tau=0.2, b=1, nu=nu) for a in (0.2, 1, 1.6) for nu in (0.1, 1)]
+    marks = _marks(first, "amplitude", 200, 5000), _marks(second, "amplitude", 100, 5000)
+    value, stderr = np.hstack(marks)
+    sigmas = abs(value - [sr.amplitude(model) for model in first + second]) / stderr
+    return Finding(
+        f"At one point of each of the nine panels, with the captions' T and 5,000 paths, the worst "
+        f"departure is {sigmas.max():.1f} standard errors.",
+        sigmas.max() < SIGMAS,
+    )
+
+
+@claim("Fig. 7; Section 5", "Simulations confirm the closed-form SNR.", legend=True)
+def snr_marks() -> Finding:
+    models = [sr.Model(alpha=alpha, Omega=Omega) for alpha in (0.7, 1.6) for Omega in (0.5, 1.2)]
+    value, stderr = _marks(models, "snr", 150, 7000)
+    closed, exact = (abs(value - [snr(m) for m in models]) for snr in (sr.paper.snr, sr.snr))
+    heights = [sr.paper.snr(m.replace(Omega=np.linspace(0.1, 2.5, 100))).max() for m in models]
+    return Finding(
+        f"At four points with b = 0, 7,000 paths lie {listed(closed / stderr, '.1f')} standard "
+        f"errors from the closed form, and {listed(exact / stderr, '.1f')} from the exact SNR.",
+        np.max(closed / stderr) < SIGMAS,
+        "Agreement is judged by eye, to 5% of the height of a panel's peak.",
+        np.max(closed / heights) < 0.05,
+    )

@@ -1,0 +1,132 @@
+"""Section 3.1, Fig. 3: the squared amplitude against the amplitude of the noise."""
+
+from functools import cache
+
+import numpy as np
+
+import sr
+
+from .._checks import Array
+from ._finding import ALIKE, SCAN, Claims, Finding, dips, falls, listed, onset, rises, spread
+
+claim = Claims()
+FIGURE = sr.Model(nu=1, Omega=0.6, tau=0.8, gamma=0.3, b=SCAN)
+PANEL_D = sr.Model(nu=1, Omega=1.8, tau=0.65, gamma=0.6, alpha=1.6, b=SCAN)
+ALPHAS = (0.4, 1, 1.6)
+ALL = FIGURE.replace(alpha=np.array(ALPHAS)[:, None])
+
+
+@cache
+def _peak(alpha: float) -> tuple[Array, Array]:
+    """The a of the peak, and its height, for each b of the scan."""
+    model = FIGURE.replace(alpha=alpha)
+    a2 = sr.a2_peak(model)
+    return np.sqrt(a2), sr.amplitude(model.replace(a2=a2)) ** 2
+
+
+def _dip(alpha: float) -> Finding:
+    height = _peak(alpha)[1]
+    return Finding(
+        f"It is {height[0]:.2f} at b = 0, {height.min():.2f} at b = {SCAN[height.argmin()]:g} and "
+        f"{height[-1]:.2f} at b = 500.",
+        dips(height),
+    )
+
+
+def _drift(alpha: float, sign: int) -> Finding:
+    a = _peak(alpha)[0]
+    return Finding(
+        f"It is at a = {listed(a[np.isin(SCAN, [0, 1, 5, 500])], '.3f')} for b = 0, 1, 5, 500.",
+        rises(sign * a[SCAN <= 2]) and spread(a[SCAN >= 2]) < ALIKE,
+    )
+
+
+@claim("Fig. 3(a–c), caption", "A²(a) has a peak, within the stability condition.", legend=True)
+def fig3_stable_peaks() -> Finding:
+    stable = sr.region(ALL) == 1
+    some = ALL.replace(b=[0, 0.3, 1, 5])
+    infinite = sr.a2_peak(some) > sr.a2_mean_square(some)
+    return Finding(
+        f"The mean is stable at {stable.sum()} of {stable.size} peaks. The variance, which the "
+        f"condition does not cover, is infinite at {infinite.sum()} of the {infinite.size} with "
+        "b = 0, 0.3, 1, 5.",
+        stable.all(),
+    )
+
+
+@claim("Fig. 3(a)", "At α = 0.4 tempering first lowers the peak, then raises it.", legend=True)
+def fig3a_height() -> Finding:
+    return _dip(0.4)
+
+
+@claim("Fig. 3(a)", "The peak moves left and then stays.", legend=True)
+def fig3a_position() -> Finding:
+    return _drift(0.4, -1)
+
+
+@claim("Fig. 3(b)", "At α = 1 tempering raises the peak and leaves it in place.", legend=True)
+def fig3b_height_and_position() -> Finding:
+    a, height = _peak(1)
+    return Finding(
+        f"From b = 0 to 500 its height goes from {height[0]:.2f} to {height[-1]:.2f}, and its a "
+        f"from {a[0]:.3f} to {a[-1]:.3f}.",
+        rises(height) and spread(a) < ALIKE,
+    )
+
+
+@claim("Fig. 3(c)", "At α = 1.6 tempering first lowers the peak, then raises it.", legend=True)
+def fig3c_height() -> Finding:
+    return _dip(1.6)
+
+
+@claim("Fig. 3(c)", "The peak moves right and then stays.", legend=True)
+def fig3c_position() -> Finding:
+    return _drift(1.6, 1)
+
+
+@claim("Fig. 3(a–c)", "The three peaks end up in about one place.", legend=True)
+def fig3_common_position() -> Finding:
+    a = np.array([_peak(alpha)[0] for alpha in ALPHAS])
+    spreads = [spread(column) for column in a[:, np.isin(SCAN, [0, 1, 500])].T]
+    return Finding(
+        f"At b = 0 they are at a = {listed(a[:, 0], '.3f')}, and at b = 500 at "
+        f"{listed(a[:, -1], '.3f')}.",
+        falls(spreads) and spreads[-1] < ALIKE,
+    )
+
+
+@claim("Fig. 3(d)", "With this panel's parameters there is no resonance.", legend=True)
+def fig3d_no_peak() -> Finding:
+    regions = sr.region(PANEL_D)
+    first = onset(lambda b: sr.region(PANEL_D.replace(b=b)), 0, 8)
+    return Finding(
+        f"A stable peak appears at b = {first:.2f}.",
+        not (regions == 1).any(),
+        f"b < {first:.1f}, which includes the b = 0.3 of the matching Fig. 6(h).",
+        first > 0.3 and not regions[first > SCAN].any(),
+    )
+
+
+@claim("Fig. 3(d)", "The reason, seen in Fig. 6(h), is that γ is not small enough.")
+def fig3d_reason() -> Finding:
+    model, gamma = PANEL_D.replace(b=0.3), np.linspace(0.001, 0.6, 600)
+    window = gamma[sr.region(model.replace(gamma=gamma)) == 1]
+    return Finding(
+        f"At b = 0.3 a stable peak needs γ between {listed(window[:1], '.2f')} and "
+        f"{listed(window[-1:], '.2f')}; the panel has γ = 0.6.",
+        window.size > 0 and sr.region(model) == 0,
+    )
+
+
+@claim("Fig. 3, caption", "With ν = 0.1 the four panels look similar.", legend=True)
+def fig3_slow_switching() -> Finding:
+    kept = sr.region(ALL.replace(nu=0.1)) == 1
+    slow = PANEL_D.replace(nu=0.1)
+    first = onset(lambda b: sr.region(slow.replace(b=b)), 0, 1)
+    return Finding(
+        f"Panels a–c keep {kept.sum()} of {kept.size} peaks. Panel d gains a peak at "
+        f"b = {first:.2f}.",
+        kept.all() and np.array_equal(*(sr.region(m)[SCAN <= 1] for m in (slow, PANEL_D))),
+        f"In panels a–c, and in panel d for b < {first:.2f}.",
+        kept.all() and first > 0,
+    )

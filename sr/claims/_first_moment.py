@@ -1,0 +1,158 @@
+"""Section 2: the noise, the moment equations and their solution."""
+
+import numpy as np
+from scipy.integrate import quad
+
+import sr
+
+from . import _printed as printed
+from ._finding import SIGMAS, Claims, Finding, gap, identity, listed, sample, tiny
+
+claim = Claims()
+MODEL = sr.Model(b=0.3, nu=0.5, a2=0.3)
+
+
+@claim("Section 2", "The dichotomous noise has mean 0 and correlation a² exp(−ν|t|).")
+def noise_correlation() -> Finding:
+    t, z = sr.dichotomous_noise(MODEL, 4, 0.5, n_paths=20_000, rng=1)
+    samples = np.column_stack([z, (z[:, :1] * z - MODEL.a2 * np.exp(-MODEL.nu * t))[:, 1:]])
+    worst = np.max(abs(samples.mean(axis=0)) / samples.std(axis=0)) * np.sqrt(len(z))
+    return Finding(
+        f"Over {len(z):,} paths and {len(t)} times, the worst departure is {worst:.1f} standard "
+        "errors.",
+        worst < SIGMAS,
+    )
+
+
+@claim("Section 2", "ν is the switching rate of the noise.")
+def switching_rate() -> Finding:
+    t, z = sr.dichotomous_noise(MODEL, 100, 0.01, n_paths=200, rng=1)
+    flips = np.count_nonzero(np.diff(z))
+    rate = flips / (len(z) * t[-1] * MODEL.nu)
+    error = rate / np.sqrt(flips)
+    return Finding(
+        f"The sign changes at {rate:.3f} ± {error:.3f} times ν.",
+        abs(rate - 1) < SIGMAS * error,
+        "ν is read as the sum of the two jump rates, each of which is ν/2.",
+        abs(rate - 0.5) < SIGMAS * error,
+    )
+
+
+@claim("Eq. (2.3)", "The Shapiro–Loginov formula closes the equations for the mean exactly.")
+def moment_closure() -> Finding:
+    run = sr.simulate(MODEL, T=20, n_paths=20_000, rng=1, x0=1, progress=False)
+    at = np.searchsorted(run.t, np.linspace(2, 19, 10))
+    worst = np.max(abs(run.mean[at] - sr.mean(MODEL, run.t[at], x0=1)) / run.mean_stderr[at])
+    return Finding(
+        f"Their solution from x = 1 meets 20,000 simulated paths within {worst:.1f} standard "
+        "errors, at 10 times through the transient.",
+        worst < SIGMAS,
+    )
+
+
+@claim("After Eq. (2.5)", "The printed η(s) is the Laplace transform of the tempered kernel.")
+def kernel_transform() -> Finding:
+    def integral(alpha: float) -> float:
+        model = MODEL.replace(alpha=alpha)
+        return quad(lambda t: sr.kernel(model, t) * np.exp(-t), 0, 30, epsabs=1e-11)[0]
+
+    alphas = [0.4, 1, 1.6]
+    pair = [integral(alpha) for alpha in alphas], sr.kernel_laplace(MODEL.replace(alpha=alphas), 1)
+    return identity("Against quadrature of the kernel at s = 1, for three α", pair)
+
+
+@claim("Eqs. (2.4), (2.5)", "The eight printed H_ik(s) solve the transformed moment equations.")
+def transfer_functions() -> Finding:
+    m, s = sample(), 0.3 + 1.1j
+    system = np.zeros((*m.shape, 4, 4), complex)
+    system[:, 0, 0], system[:, 2, 2] = s, s + m.nu
+    system[:, 0, 1] = system[:, 2, 3] = -1
+    system[:, 1, 0] = system[:, 3, 2] = m.omega**2
+    system[:, 1, 2], system[:, 3, 0] = 1, m.a2
+    system[:, 1, 1] = s + sr.kernel_laplace(m, s)
+    system[:, 3, 3] = s + m.nu + sr.kernel_laplace(m, s + m.nu)
+    inverse = np.linalg.inv(system)
+    pairs = [(H, inverse[:, i - 1, k - 1]) for (i, k), H in printed.transfer(m, s).items()]
+    return identity("Against the inverse of the 4 × 4 system, for 300 models", *pairs)
+
+
+@claim("Eq. (2.6)", "D(s) has no zero with a positive real part while a² is below a²_cr.")
+def mean_stability() -> Finding:
+    model = sample()
+    s = 1e-9 + 1j * np.concatenate([[0], np.geomspace(1e-4, 1e4, 3000)])[:, None]
+    here, shifted = sr.stiffness(model, s), sr.stiffness(model, s + model.nu)
+    # The argument principle. L stays in the upper half-plane, which fixes its angle.
+    turning = np.angle(here) + np.angle(shifted)
+    counts = []
+    for share in (0.99, 1.01):
+        rest = 1 - share * printed.a2_critical(model) / (here * shifted)
+        total = turning + np.unwrap(np.angle(rest), axis=0)
+        counts.append(np.count_nonzero(np.rint(2 - (total[-1] - total[0]) / np.pi)))
+    return Finding(
+        f"Of 300 models, {counts[0]} have such a zero at 0.99 a²_cr and {counts[1]} at 1.01 a²_cr. "
+        "This is stability of the mean alone.",
+        counts == [0, 300],
+    )
+
+
+@claim("Eqs. (2.7), (2.8)", "Below a²_cr the mean forgets its initial conditions.")
+def initial_conditions_fade() -> Finding:
+    model = MODEL.replace(alpha=[[0.7], [1.6]], b=[[[0]], [[0.3]]], A0=0)
+    left = abs(sr.mean(model, [10, 1e3, 1e5], x0=1, v0=1)).max(axis=(0, 1))
+    return Finding(
+        f"Of x = v = 1, at most {listed(left, '.1g')} is left at t = 10, 10³, 10⁵. Without "
+        "tempering it fades only as a power of t.",
+        left[-1] < 1e-3,
+    )
+
+
+@claim("Eq. (2.9)", "At long times the mean is sgn(χ′) A cos(Ωt + Ψ).")
+def asymptotic_mean() -> Finding:
+    model, t = MODEL.replace(Omega=[[0.5], [2]]), np.linspace(500, 510, 20)
+    two = printed.section2(model)
+    wave = np.sign(two.chi.real) * two.A * np.cos(model.Omega * t + two.Psi)
+    error = np.max(abs(sr.mean(model, t) - wave) / two.A)
+    return Finding(
+        f"At t ≈ 500, for both signs of χ′, the difference from the full solution is {tiny(error)} "
+        "of A.",
+        error < 1e-5,
+    )
+
+
+def _response(moment: str, chi: np.ndarray, A: np.ndarray, Psi: np.ndarray) -> Finding:
+    model = sample()
+    return identity(
+        "Against the compact complex form, for 300 models",
+        (chi, sr.susceptibility(model, moment=moment)),
+        (A, sr.amplitude(model, moment=moment)),
+        (np.sign(chi.real) * np.exp(1j * Psi), np.exp(1j * sr.phase(model, moment=moment))),
+    )
+
+
+@claim("Eq. (2.11)", "χ, A and Ψ are given by the printed expressions in m, n, m₁ and n₁.")
+def printed_response() -> Finding:
+    two = printed.section2(sample())
+    return _response("x", two.chi, two.A, two.Psi)
+
+
+@claim("Eq. (2.10), end of Section 2", "The same is true of χ₁, A₁ and Ψ₁, which describe ⟨zx⟩.")
+def printed_cross_response() -> Finding:
+    two = printed.section2(sample())
+    return _response("zx", two.chi1, two.A1, two.Psi1)
+
+
+@claim("After Eq. (2.11)", "The amplitude depends on the additive noise as well as on z.")
+def amplitude_and_additive_noise() -> Finding:
+    cold, hot = (
+        sr.simulate(MODEL.replace(kT=kT), T=100, n_paths=2000, rng=seed, progress=False).amplitude()
+        for seed, kT in enumerate([0, 1])
+    )
+    sigmas = abs(hot.value - cold.value) / np.hypot(hot.stderr, cold.stderr)
+    change = gap(*sr.amplitude(MODEL.replace(tau=[1, 0.5])))
+    return Finding(
+        f"Raising kT from 0 to 1 moves the simulated A by {sigmas:.1f} standard errors. Doubling "
+        f"the noise's memory time τ moves A by {change:.0%}.",
+        sigmas > SIGMAS,
+        "The dependence is on the kernel that noise and friction share, and not on temperature.",
+        change > 0.01,
+    )

@@ -1,0 +1,86 @@
+"""Section 1: the Mittag-Leffler kernel and the diffusion that it causes."""
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.special import rgamma
+
+import sr
+
+from ._finding import Claims, Finding, falls, gap, identity, listed, tiny
+
+claim = Claims()
+KERNELS = sr.Model(alpha=[[0.3], [0.7], [1.3], [1.7]], tau=0.5, gamma=2)
+
+
+@claim("Eq. (1.2)", "The Mittag-Leffler kernel is finite at t = 0, where it tends to γ/τ^α.")
+def kernel_is_finite() -> Finding:
+    error = gap(sr.kernel(KERNELS, 1e-30), KERNELS.gamma / KERNELS.tau**KERNELS.alpha)
+    return Finding(f"At t = 10⁻³⁰, for four α, the difference is {tiny(error)}.", error < 1e-6)
+
+
+@claim("Eq. (1.3)", "At α = 1 the kernel is an exponential.")
+def exponential_kernel() -> Finding:
+    t, k = np.linspace(0, 2, 21), np.arange(60)[:, None]
+    series = 4 * ((-t / 0.5) ** k * rgamma(k + 1)).sum(axis=0)
+    near = sr.kernel(KERNELS.replace(alpha=[[1 - 1e-11], [1 + 1e-11]]), t)
+    exponential = sr.kernel_limit(KERNELS, t, "exponential")[0]
+    what = "Between (γ/τ) exp(−t/τ) and the defining series, or the kernel just beside α = 1"
+    return identity(what, (series, exponential), (near, exponential))
+
+
+@claim("After Eq. (1.3)", "As τ → 0 the exponential kernel becomes white noise, 2γ δ(t).")
+def white_noise_limit() -> Finding:
+    def weight(tau: float) -> float:
+        model = sr.Model(alpha=1, tau=tau, gamma=1)
+        return 2 * quad(lambda t: sr.kernel(model, t), 0, 0.01)[0]
+
+    weights = [weight(tau) for tau in (1e-1, 1e-2, 1e-3)]
+    return Finding(
+        f"The weight in |t| < 0.01 is {listed(weights, '.4f')} times γ at τ = 0.1, 0.01, 0.001.",
+        abs(weights[-1] - 2) < 1e-3,
+    )
+
+
+def _asymptote(regime: str, ratios: list[float], where: str) -> Finding:
+    t = KERNELS.tau * np.array(ratios)
+    errors = abs(sr.kernel_limit(KERNELS, t, regime) / sr.kernel(KERNELS, t) - 1).max(axis=0)
+    return Finding(
+        f"The worst relative error for α from 0.3 to 1.7 is {listed(errors, '.1g')} at {where}.",
+        falls(errors) and errors[-1] < 0.02,
+    )
+
+
+@claim("Eq. (1.4)", "For t ≪ τ the kernel is a stretched exponential.")
+def short_time_kernel() -> Finding:
+    return _asymptote("short", [1e-1, 1e-2, 1e-4], "t/τ = 0.1, 0.01, 10⁻⁴")
+
+
+@claim("Eq. (1.5)", "For t ≫ τ and α ≠ 1 the kernel is a power law.")
+def long_time_kernel() -> Finding:
+    return _asymptote("long", [1e2, 1e4, 1e6], "t/τ = 10², 10⁴, 10⁶")
+
+
+@claim("After Eq. (1.5)", "A free particle subdiffuses for α < 1 and superdiffuses for α > 1.")
+def anomalous_diffusion() -> Finding:
+    spread = sr.msd(KERNELS.replace(omega=0, a2=0, A0=0, kT=1), [1e4, 1e5])
+    slopes = np.log10(spread[:, 1] / spread[:, 0])
+    return Finding(
+        f"From t = 10⁴ to 10⁵ the mean-square displacement grows with the exponents "
+        f"{listed(slopes, '.2f')} for α = {listed(KERNELS.alpha[:, 0])}.",
+        np.array_equal(slopes > 1, KERNELS.alpha[:, 0] > 1),
+    )
+
+
+@claim(
+    "Section 1, citing earlier work",
+    "An oscillator rings more with a Mittag-Leffler kernel than with a pure power law.",
+)
+def more_oscillations() -> Finding:
+    model, t = sr.Model(alpha=0.5, a2=0, A0=0), np.linspace(0, 60, 1201)
+    x = sr.mean(model.replace(tau=[[1e-6], [0.1], [1]]), t, x0=1)
+    turns = (np.diff(np.sign(np.diff(x))) != 0).sum(axis=1)
+    return Finding(
+        f"Released from x = 1 at α = 0.5, the mean turns {listed(turns)} times by t = 60 for "
+        "τ = 10⁻⁶ (the power law), 0.1, 1.",
+        turns[0] < min(turns[1:]),
+    )

@@ -1,0 +1,106 @@
+"""Measurements on the (γ, α) plane that the checks for ν = 0 and for ν > 0 share."""
+
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+
+import numpy as np
+
+import sr
+
+from .._checks import Array, Values
+from .._model import parameters
+from . import _printed as printed
+from ._finding import Finding, falls, listed, rises, tiny
+
+TAUS = np.geomspace(1e-3, 10, 9)
+
+
+def sign_changes(model: sr.Model) -> int:
+    """Count the critical exponents on a grid, from the printed f₃f₄ − f₅f₆ alone."""
+    fields = parameters(model) | {"alpha": np.linspace(1e-4, 2 - 1e-6, 4000)}
+    return int(np.count_nonzero(np.diff(printed.quadratic(SimpleNamespace(**fields))[0] > 0)))
+
+
+def shares(model: sr.Model, gamma_max: float = 10) -> tuple[float, float]:
+    """The parts of the window γ < `gamma_max` with a stable peak, and with any peak."""
+    cells = (np.arange(200) + 0.5) / 200
+    regions = sr.region(model.replace(alpha=2 * cells, gamma=gamma_max * cells[:, None]))
+    return np.mean(regions == 1), np.mean(regions > 0)
+
+
+def are_boundaries(model: sr.Model, roots: Array) -> Finding:
+    """Whether a²_max changes sign at each positive root."""
+    exists = (roots.imag == 0) & (roots.real > 0)
+    gamma = np.where(exists, roots.real, 1)
+    below, above = (sr.a2_peak(model.replace(gamma=gamma * f)) for f in (1 - 1e-7, 1 + 1e-7))
+    crossed = np.sum((below * above < 0) & exists)
+    return Finding(
+        f"a²_max changes sign at {crossed} of the {exists.sum()} positive values for 300 models.",
+        crossed == exists.sum() > 0,
+    )
+
+
+def lower_bounds(models: list[sr.Model], formula: Callable[[sr.Model], Values]) -> Finding:
+    """Whether the printed α_cr,min bound the exponents, and are their limits as τ → 0."""
+    margins, errors = [], []
+    for model in models:
+        bounds = np.real(formula(model)[:2])
+        for tau in TAUS:
+            roots = sr.critical_exponents(model.replace(tau=tau))
+            upper = sr.critical_tau(model.replace(alpha=roots))[0]
+            margins += list(roots - np.where(np.isclose(upper, tau), *bounds))
+        limit = sr.critical_exponents(model.replace(tau=1e-30))
+        errors += list(abs(limit - bounds[bounds < 2]))
+    return Finding(
+        f"{np.sum(np.greater(margins, 0))} of {len(margins)} exponents lie above their bound. At "
+        f"τ = 10⁻³⁰ the distance is {tiny(max(errors))}.",
+        min(margins) > 0 and max(errors) < 1e-6,
+    )
+
+
+def counts_follow(model: sr.Model, tau1: complex, tau2: complex) -> bool:
+    """Whether 2, 1, 2 and 0 exponents lie before, between and after the three landmarks."""
+    marks = np.array([tau1, tau2, sr.critical_limits(model).tau_max])
+    if marks.imag.any():
+        return False
+    taus = np.outer(marks.real, [0.999, 1.001]).ravel()
+    return [sign_changes(model.replace(tau=tau)) for tau in taus] == [2, 1, 1, 2, 2, 0]
+
+
+def caption(model: sr.Model, printed_roots: dict, unit: float) -> Finding:
+    """Whether a caption's exponents are right to one `unit`."""
+    ours = [sr.critical_exponents(model.replace(tau=tau, b=b)) for tau, b in printed_roots]
+    if list(map(len, ours)) != list(map(len, printed_roots.values())):
+        return Finding(f"The panels have {listed(map(len, ours))} exponents.", False)
+    excess = np.concatenate(list(printed_roots.values())) - np.concatenate(ours)
+    return Finding(
+        f"The {len(excess)} values exceed our roots by {listed([excess.min()], '.5f')} to "
+        f"{excess.max():.5f}, as rounding up to {unit:g} would. No root is missing.",
+        abs(excess).max() < unit,
+    )
+
+
+def exponents_part(model: sr.Model, taus: Sequence[float]) -> Finding:
+    """Whether the lower exponent falls with b, and the upper one rises while it exists."""
+    right = 0
+    for tau in taus:
+        bs = np.linspace(0, 1.5, 31)
+        roots = [sr.critical_exponents(model.replace(tau=tau, b=b)) for b in bs]
+        upper = [pair[1] for pair in roots if len(pair) == 2]
+        right += falls([pair[0] for pair in roots]) and (len(upper) < 2 or rises(upper))
+    return Finding(
+        f"For b from 0 to 1.5 they do so at every step, for {right} of the {len(taus)} memory "
+        f"times τ = {listed(taus)}.",
+        right == len(taus),
+    )
+
+
+def region_shrinks(model: sr.Model, taus: Sequence[float]) -> Finding:
+    """Whether both the stable and the whole resonance region lose area from b = 0 to 0.3."""
+    before, after = (np.array([shares(model.replace(tau=t, b=b)) for t in taus]) for b in (0, 0.3))
+    return Finding(
+        f"For τ = {listed(taus)}, the stable share of the window γ < 10 goes from "
+        f"{listed(before[:, 0], '.1%')} to {listed(after[:, 0], '.1%')}, and the share with any "
+        f"peak from {listed(before[:, 1], '.0%')} to {listed(after[:, 1], '.0%')}.",
+        np.all(after < before),
+    )

@@ -1,0 +1,129 @@
+"""Section 4: the correlation function and the closed-form signal-to-noise ratio."""
+
+from functools import partial
+
+import numpy as np
+from scipy.integrate import quad
+
+import sr
+
+from . import _printed as printed
+from ._finding import IDENTICAL, Claims, Finding, falls, gap, identity, listed, sample, tiny
+
+claim = Claims()
+FIGURE = sr.Model(tau=0.5, gamma=1, nu=0.1, a2=0.2)
+SWEEP = FIGURE.replace(alpha=[[0.7], [1.6]], b=1, Omega=np.linspace(0.1, 3, 59))
+RATES = (1, 0.1, 0.01, 0.001)
+
+
+@claim("Section 4", "The printed two-time correlation is ⟨x(t) x(t′)⟩ at long times.")
+def two_time_correlation() -> Finding:
+    t, s = np.meshgrid(*[np.linspace(0, 6, 25)] * 2)
+    lopsided, errors = [], []
+    for nu in RATES:
+        model = FIGURE.replace(b=1, nu=nu)
+        both = sr.paper.two_time_correlation(model, t, s)
+        exact = sr.correlation(model, t[0])
+        lopsided.append(abs(both - both.T).max() / exact[0])
+        errors.append(abs(sr.paper.correlation(model, t[0], "incoherent") - exact).max() / exact[0])
+    return Finding(
+        f"At ν = {listed(RATES)}, swapping t and t′ changes it by {listed(lopsided, '.1%')} of the "
+        f"variance, and its period average is off by {listed(errors, '.1%')}.",
+        max(*errors, *lopsided) < 1e-4,
+        "Switching is slow beside the oscillator's relaxation.",
+        falls(errors) and errors[-1] < 0.01,
+    )
+
+
+@claim("Section 4", "m₂ and n₂, with their angles as printed, give H₃₂(−iΩ − ν).")
+def printed_angles() -> Finding:
+    model = sample()
+    true = sr.transfer(model, -1j * model.Omega - model.nu, 3, 2)
+    literal, mended = (gap(printed.section4(model, flag).chi2, true) for flag in (True, False))
+    negative = np.mean(sr.paper.snr(SWEEP.replace(b=[[[0]], [[0.3]], [[1]]]), literal=True) < 0)
+    return Finding(
+        f"Taken literally they do not, and the SNR is negative at {negative:.0%} of Fig. 7's "
+        f"points. With the quadrants restored the difference is {tiny(mended)}.",
+        literal < IDENTICAL,
+        "The two arctangents are read as the arguments of −ν + iΩ and b − ν + iΩ.",
+        mended < IDENTICAL,
+    )
+
+
+@claim("Section 4", "A steady correlation exists when D(s − ν) > 0 for 0 ≤ s ≤ ν.")
+def second_stability_condition() -> Finding:
+    model = sr.Model(alpha=[0.4, 1, 1.6], tau=0.8, gamma=0.3, b=5, nu=1, a2=0)
+    allowed, true = sr.paper.stability_margin(model), sr.a2_mean_square(model)
+    return Finding(
+        f"For Fig. 3(a–c) at b = 5 it allows a² up to {listed(allowed, '.2f')}, but the variance "
+        f"is infinite from {listed(true, '.2f')} on.",
+        np.all(allowed <= true),
+    )
+
+
+@claim("Section 4, Fig. 7", "That condition is met at Fig. 7's parameters.", legend=True)
+def fig7_condition() -> Finding:
+    model = FIGURE.replace(alpha=[[0.7], [1.6]], b=[0.2, 0.3, 1, 2, 8, 35])
+    margin, finite = sr.paper.stability_margin(model), sr.a2_mean_square(model.replace(b=[0, 1, 8]))
+    cut = abs(np.imag(1 / sr.transfer(FIGURE, -FIGURE.nu, 1, 4)))
+    return Finding(
+        f"Its minimum is at least {margin.min():.2f} for b from 0.2 to 35. At b = 0, D(−ν) has the "
+        f"imaginary part ±{cut:.2f}. The variance stays finite up to a² = {finite.min():.2f}.",
+        margin.min() > 0 and cut == 0,
+        "b > ν. Below that, D is complex on the kernel's branch cut and has no sign.",
+        margin.min() > 0,
+    )
+
+
+@claim("Section 4", "Averaging the two-time form over a period gives C(ε) with F₁ and F₂.")
+def period_average() -> Finding:
+    model, lag = sample(), 0.8
+    t = 2 * np.pi / model.Omega * np.arange(8)[:, None] / 8
+    four, turn = printed.section4(model), model.Omega * lag
+    incoherent = (four.F1 * np.cos(turn) + four.F2 * np.sin(turn)) * np.exp(-model.nu * lag)
+    average = sr.paper.two_time_correlation(model, t, t + lag).mean(axis=0)
+    pair = incoherent + four.Gamma1 * np.cos(turn), average
+    return identity("Against a numerical average with t′ = t + ε, for 300 models", pair)
+
+
+@claim("Section 4", "The printed Γ₁, Γ₂ and SNR follow from that C(ε).")
+def signal_and_noise() -> Finding:
+    model = FIGURE.replace(b=0.3, nu=0.4, Omega=0.8)
+    four, period = printed.section4(model), 2 * np.pi / model.Omega
+
+    def transform(part: str, end: float) -> float:
+        curve = partial(sr.paper.correlation, model, part=part)
+        return quad(curve, 0, end, weight="cos", wvar=model.Omega)[0]
+
+    signal = 2 / period * transform("coherent", period)
+    noise = 2 / np.pi * transform("incoherent", 80)
+    pair = [four.Gamma1, four.Gamma2, four.snr], [signal, noise, signal / noise]
+    return identity("Against quadrature of their defining integrals", pair)
+
+
+@claim("Section 4", "The closed form is the model's signal-to-noise ratio.")
+def closed_form_snr() -> Finding:
+    models = [SWEEP.replace(nu=nu) for nu in RATES]
+    errors = [gap(sr.paper.snr(model), sr.snr(model)) for model in models]
+    negative = np.mean(sr.paper.snr(models[0]) < 0)
+    return Finding(
+        f"At b = 1 its worst error is {listed(np.multiply(errors[1:], 100), '.2g')} per cent "
+        f"for ν = {listed(RATES[1:])}. At ν = 1 it is negative at {negative:.0%} of the "
+        "frequencies.",
+        max(errors) < 1e-4,
+        "Switching is slow beside the oscillator's relaxation. The error grows as ν².",
+        falls(errors) and errors[-1] < 1e-4,
+    )
+
+
+@claim("Section 4", "The internal noise ξ can be left out of the correlation and the SNR.")
+def thermal_noise_in_snr() -> Finding:
+    model = FIGURE.replace(alpha=1.6, b=1, nu=0.001)
+    errors = [gap(sr.paper.snr(model), sr.snr(model.replace(kT=kT))) for kT in (0, 1)]
+    ratios = sr.snr(FIGURE.replace(alpha=1.6, b=1, kT=[0, 0.1, 1]))
+    return Finding(
+        f"In Fig. 7(b) at b = Ω = 1 the exact SNR is {listed(ratios)} for kT = 0, 0.1, 1.",
+        errors[1] < 1e-4,
+        "kT = 0.",
+        errors[0] < 1e-4,
+    )

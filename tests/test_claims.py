@@ -1,0 +1,112 @@
+"""The verdict on each of the paper's statements, and that the checks can tell right from wrong."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import sr
+from sr import claims
+from sr.claims import _printed, _switching
+from sr.claims._finding import Finding, dips, falls, onset, peaks, rises
+
+VERDICTS = {
+    "not reproduced": """
+        power_law_is_finite second_stability_condition exact_second_moments
+    """,
+    "holds under a condition": """
+        switching_rate amplitude_and_additive_noise fig2_faster_is_higher fig3d_no_peak
+        fig3_slow_switching fitted_cosine switching_bounds_range switching_counts cage_effect
+        two_time_correlation printed_angles fig7_condition closed_form_snr thermal_noise_in_snr
+        fig7a_positions fig7a_valley fig7b_monotonic tempering_shrinks_region snr_marks
+    """,
+    "holds": """
+        kernel_is_finite exponential_kernel white_noise_limit short_time_kernel long_time_kernel
+        anomalous_diffusion more_oscillations noise_correlation moment_closure kernel_transform
+        transfer_functions mean_stability initial_conditions_fade asymptotic_mean
+        printed_response printed_cross_response fig1_peak_falls fig1_peak_moves_left
+        fig1a_peak_disappears fig1c_peak_survives fig1c_valley fig1c_height_settles
+        fig1_alpha_adds_valley fig1_alpha_restores_peak fig2a_two_peaks fig2a_height
+        fig2a_position fig2b_monotonic fig2b_growth fig2c_sequence kernel_turns_exponential
+        fig2_larger_alpha_needs_larger_b fig2_common_positions fig2_fast_single_peak
+        fast_noise_averages_out fig2_fast_similar fig3_stable_peaks fig3a_height fig3a_position
+        fig3b_height_and_position fig3c_height fig3c_position fig3_common_position fig3d_reason
+        peak_position resonance_criterion adiabatic_boundaries adiabatic_exponents
+        adiabatic_existence adiabatic_bounds adiabatic_bounds_spread adiabatic_counts
+        adiabatic_landmarks_meet fig5_caption fig5_exponents_move boundaries_at_0
+        boundaries_at_2 boundaries_at_1 fig5_region_shrinks switching_boundaries
+        switching_exponents switching_bounds slow_limit fast_limit switching_bounds_spread
+        curves_move_right fig6_caption fig6_exponents_move fig6_region_shrinks fractional_limit
+        period_average signal_and_noise fig7_resonance fig7a_peak_falls fig7b_peak_and_valley
+        special_kernels exponent_changes_regularly thermal_noise_in_mean noise_generator
+        trapezoidal_sum scheme_converges correlation_decays snr_estimator transient_has_passed
+        amplitude_marks
+    """,
+}
+
+
+@pytest.fixture(scope="module")
+def table():
+    return claims.check()
+
+
+def test_every_verdict(table):
+    expected = {name: verdict for verdict, names in VERDICTS.items() for name in names.split()}
+    assert table.verdict.to_dict() == expected
+
+
+def test_no_check_is_lost_to_a_repeated_name(table):
+    assert len(table) == sum(map(len, claims._SECTIONS.values()))
+
+
+def test_rows_are_complete(table):
+    assert (table[["place", "statement", "evidence"]] != "").all(axis=None)
+    assert ((table.condition != "") == (table.verdict == "holds under a condition")).all()
+    assert not [text for text in table.evidence if re.search(r"\b(nan|inf)\b", text)]
+
+
+def test_one_section(table):
+    assert claims.check("1").equals(table[table.section == "1"])
+    with pytest.raises(ValueError, match=r"section must be one of .*'3\.1'.*; got '3'"):
+        claims.check("3")
+
+
+def test_a_wrong_formula_changes_the_verdict(monkeypatch):
+    right = _printed.quadratic
+    monkeypatch.setattr(_printed, "quadratic", lambda p: np.multiply(right(p), [[1], [1.001], [1]]))
+    assert _switching.switching_boundaries().verdict == "not reproduced"
+
+
+def test_a_wrong_caption_changes_the_verdict(monkeypatch):
+    for wrong in ([1.233], [1.231, 1.9]):
+        monkeypatch.setitem(_switching.CAPTION, (0.55, 0), wrong)
+        assert _switching.fig6_caption().verdict == "not reproduced"
+
+
+def test_a_wrong_kernel_changes_the_verdicts(monkeypatch):
+    right = sr.kernel
+    monkeypatch.setattr(sr, "kernel", lambda model, t: 1.05 * right(model, t))
+    verdicts = claims.check("1").verdict.drop(["anomalous_diffusion", "more_oscillations"])
+    assert set(verdicts) == {"not reproduced"}
+
+
+def test_a_condition_must_itself_be_confirmed():
+    assert Finding("", False, "b is small", False).verdict == "not reproduced"
+
+
+def test_measuring_tools():
+    x = np.linspace(0, 10, 300)
+    assert peaks(x, np.sin(x)) == pytest.approx(
+        np.array([[0.5, 0], [2.5, 0]]) * np.pi + [0, 1], 1e-4
+    )
+    assert onset(lambda b: b > 0.3, 0, 1) == pytest.approx(0.3, abs=1e-4)
+    assert np.isnan(onset(lambda b: b > 2, 0, 1))
+    assert dips([2, 1, 3])
+    assert not any([dips([1, 2, 3]), dips([3, 2, 1]), rises([1]), falls([]), rises([1, 1])])
+
+
+def test_import_sr_leaves_the_checks_unloaded():
+    code = "import sys, sr; sys.exit('sr.claims' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
