@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import types
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -28,7 +29,7 @@ def interact(
 
     The function is called as ``draw(ax, **values)`` and draws on `ax`. It may return a line of
     text with ``$maths$``, which is shown under the plot. A `sr.StabilityWarning` is not shown,
-    since the gap in the curve says the same.
+    since the gap in the curve says the same. Global variables keep the values that they have now.
 
     With a kernel the function runs whenever a slider moves. In the book's build it runs once for
     every combination of values, and the page redraws from the recorded results.
@@ -55,7 +56,9 @@ def interact(
         if not isinstance(slider, Slider):
             raise TypeError(f"{name} must be a Slider(label, values), got {slider!r}")
 
-    def decorate(draw: Draw) -> Draw:
+    def decorate(function: Draw) -> Draw:
+        draw = _freeze(function)
+
         def render(values: Mapping[str, Any]) -> tuple[Figure, str]:
             fig, axes = plot.panels(panels)
             readout = _call(draw, axes, values)
@@ -70,9 +73,26 @@ def interact(
             controls = {name: _control(slider) for name, slider in sliders.items()}
             display(_widgets.live_figure(controls, render)[0])
             plot.text(caption)
-        return draw
+        return function
 
     return decorate
+
+
+def _freeze(draw: Draw) -> Draw:
+    """Copy a function with its global variables, which later cells of a notebook may reassign."""
+    if not isinstance(draw, types.FunctionType):
+        raise TypeError(f"interact must decorate a plain function, got {draw!r}")
+    frozen = dict(draw.__globals__)
+
+    def rebound(f: types.FunctionType) -> Draw:
+        copy = types.FunctionType(f.__code__, frozen, f.__name__, f.__defaults__, f.__closure__)
+        copy.__kwdefaults__ = f.__kwdefaults__
+        return copy
+
+    for name, value in draw.__globals__.items():
+        if isinstance(value, types.FunctionType) and value.__globals__ is draw.__globals__:
+            frozen[name] = rebound(value)
+    return rebound(draw)
 
 
 def _call(draw: Draw, axes: Any, values: Mapping[str, Any]) -> str:

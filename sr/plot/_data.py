@@ -110,10 +110,11 @@ def _areas(ax: Any, artist: Any) -> Iterator[_Series]:
         for level, path in zip(artist.levels, artist.get_paths(), strict=False):
             yield artist, "contour", _xy(path.vertices) | {"z": level}
     elif isinstance(artist, QuadMesh):
-        corners, z = np.asarray(artist.get_coordinates()), np.ma.asarray(artist.get_array())
+        corners = np.asarray(artist.get_coordinates())
+        z = np.ma.filled(np.ma.masked_invalid(artist.get_array()).astype(float), np.nan)
         centres = (corners[1:, 1:] + corners[:-1, :-1]) / 2
         points = corners if z.size == corners[..., 0].size else centres
-        yield artist, "map", _xy(points) | {"z": z.astype(float).filled(np.nan).ravel()}
+        yield artist, "map", _xy(points) | {"z": z.ravel()}
     elif artist in ax.images:
         raise ValueError("an image has no coordinates to export: draw the map with ax.pcolormesh")
     elif hasattr(artist, "get_segments"):

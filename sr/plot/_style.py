@@ -9,7 +9,7 @@ INK = "#222222"
 PAPER = "#ffffff"
 GREY = "#808080"
 DARK_INK = "#dde1e6"
-DARK_PAPER = "#14181e"
+DARK_PAPER = "#121212"
 
 # Okabe and Ito's colour-blind-safe hues. Dashes and markers repeat the distinction.
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

@@ -1,0 +1,129 @@
+"""The landing page's laboratory, against `sr`."""
+
+import warnings
+from urllib.parse import urlencode
+
+import numpy as np
+import pandas as pd
+import pytest
+from sitetools import drawing
+
+import sr
+
+NAMES = ("alpha", "tau", "gamma", "b", "nu", "a2", "Omega")
+# From the paper's captions.
+FIG1 = {"axis": "tau", "nu": 0.1, "a2": 0.3, "Omega": 1, "gamma": 0.7}
+FIG2 = {"axis": "Omega", "a2": 0.2, "tau": 0.2, "gamma": 1}
+FIG3 = {"axis": "a2", "nu": 1, "Omega": 0.6, "tau": 0.8, "gamma": 0.3}
+CAPTIONS = {
+    "1(a)": FIG1 | {"alpha": 0.7},
+    "1(b)": FIG1 | {"alpha": 1},
+    "1(c)": FIG1 | {"alpha": 1.6},
+    "2(a)": FIG2 | {"alpha": 0.2, "nu": 0.1},
+    "2(b)": FIG2 | {"alpha": 1, "nu": 0.1},
+    "2(c)": FIG2 | {"alpha": 1.6, "nu": 0.1},
+    "2(d)": FIG2 | {"alpha": 0.2, "nu": 1},
+    "2(e)": FIG2 | {"alpha": 1, "nu": 1},
+    "2(f)": FIG2 | {"alpha": 1.6, "nu": 1},
+    "3(a)": FIG3 | {"alpha": 0.4},
+    "3(b)": FIG3 | {"alpha": 1},
+    "3(c)": FIG3 | {"alpha": 1.6},
+    "3(d)": FIG3 | {"alpha": 1.6, "Omega": 1.8, "tau": 0.65, "gamma": 0.6},
+}
+
+
+@pytest.fixture
+def url(on_disk):
+    return f"{on_disk}/book/index.html"
+
+
+def state(page):
+    values = {n: page.locator(f"input[name={n}]").get_attribute("aria-valuetext") for n in NAMES}
+    axis = page.locator("select[name=axis]").input_value()
+    return {name: float(value) for name, value in values.items()} | {"axis": axis}
+
+
+def plotted(page):
+    with page.expect_download() as download:
+        page.locator(".sr-csv").click()
+    return dict(list(pd.read_csv(download.value.path()).groupby("series")))
+
+
+def test_the_browser_computes_what_sr_does(visit, url):
+    rng = np.random.default_rng(0)
+    draws = rng.uniform(size=(3000, 7)) ** [1, 2, 2, 3, 2, 2, 1] * [1.96, 4, 5, 40, 5, 3, 3]
+    draws[rng.uniform(size=draws.shape) < 0.1] = 0
+    draws += [0.02, 0, 0.01, 0, 0, 0, 0]
+    models = pd.DataFrame(draws, columns=NAMES)
+    results = visit(url).evaluate(
+        "models => models.map(m => [...SR.susceptibility(m), SR.a2Critical(m)])",
+        models.to_dict("records"),
+    )
+    real, imaginary, critical = np.array(results, float).T
+    model = sr.Model(**models)
+    with pytest.warns(sr.StabilityWarning):
+        chi = sr.susceptibility(model)
+    assert 0.5 < np.isfinite(chi).mean() < 0.95
+    np.testing.assert_allclose(real + 1j * imaginary, chi, rtol=1e-9)
+    np.testing.assert_allclose(critical, sr.a2_critical(model), rtol=1e-9)
+
+
+def test_the_presets_are_the_captions(visit, url):
+    page = visit(url)
+    for panel, caption in CAPTIONS.items():
+        page.get_by_label("preset").select_option(f"Fig. {panel}")
+        assert state(page).items() >= caption.items(), panel
+
+
+@pytest.mark.parametrize("axis", NAMES)
+def test_the_curve_is_the_amplitude_along_each_axis(visit, url, axis):
+    values = {"alpha": 1.3, "tau": 0.4, "gamma": 0.8, "b": 0.7, "nu": 0.6, "a2": 1.2, "Omega": 0.9}
+    page = visit(f"{url}?{urlencode(values)}")
+    page.get_by_label("horizontal axis").select_option(axis)
+    curve = plotted(page)["tempered" if axis == "b" else "b = 0.7"]
+    x = curve.x.to_numpy() ** (2 if axis == "a2" else 1)
+    with warnings.catch_warnings(action="ignore", category=sr.StabilityWarning):
+        expected = sr.amplitude(sr.Model(**values | {axis: x})) ** 2
+    np.testing.assert_allclose(curve.y, expected, rtol=1e-4)  # x has seven digits
+
+
+def test_the_unstable_range_is_shaded(visit, url):
+    page = visit(url)
+    assert "unstable" not in page.locator(".sr-legend").inner_text()
+    page.get_by_label("preset").select_option("Fig. 3(b)")
+    assert "unstable" in page.locator(".sr-legend").inner_text()
+    critical = sr.a2_critical(sr.Model(**{name: state(page)[name] for name in NAMES}))
+    np.testing.assert_allclose(plotted(page)["unstable"].x, np.sqrt([critical, 3]), atol=0.002)
+
+
+@pytest.mark.parametrize("origin", ["on_disk", "served"])
+def test_a_link_restores_the_view(visit, request, origin):
+    page = visit(f"{request.getfixturevalue(origin)}/book/index.html")
+    page.get_by_label("preset").select_option("Fig. 1(c)")
+    page.get_by_label("vertical scale").select_option("log")
+    page.get_by_label("tempering b").press("PageUp")
+    page.get_by_role("button", name="Copy a link").click()
+    page.locator(".sr-share [role=status]:not(:empty)").wait_for()
+    other = visit(page.url)
+    assert state(other) == state(page)
+    assert state(other)["b"] > 0.3
+    assert drawing(other) == drawing(page)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "alpha=7&b=1",
+        "alpha=NaN",
+        "tau=",
+        "gamma=1e999",
+        "axis=constructor",
+        "scale=%E0%A4%A",
+        "axis=<img id=inserted src=x>&b=<b id=inserted>",
+    ],
+)
+def test_a_malformed_link_gives_the_defaults(visit, url, query):
+    page = visit(f"{url}?{query}")
+    assert state(page).items() >= (CAPTIONS["2(a)"] | {"b": 0.3}).items()
+    assert page.locator("#inserted").count() == 0
+    assert "NaN" not in drawing(page)

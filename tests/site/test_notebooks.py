@@ -1,0 +1,125 @@
+"""The downloaded notebooks, and the chapters in a real JupyterLab."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+import zipfile
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbclient import NotebookClient
+from sitetools import PAGES, ROOT, Visit, source
+
+NOTEBOOKS = [name for name in PAGES if "kernelspec:" in source(name)[:300]]
+WITH_EXERCISES = [name for name in NOTEBOOKS if "{exercise}" in source(name)]
+MYST = r"^ *:::|```\{|\{[\w:]+\}`|^:\w+:|^\([\w-]+\)=|\$\$ *\(\w|\]\((#|[\w-]+\.md|\w+:[^/])"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def read(site, name):
+    return nbformat.read(site / "_notebooks" / f"{name}.ipynb", as_version=4)
+
+
+def sources(notebook, kind):
+    return [cell.source for cell in notebook.cells if cell.cell_type == kind]
+
+
+def outputs(notebook, mime):
+    found = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return [output.data[mime] for output in found if mime in output.get("data", {})]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_download_is_plain_and_complete(site, name):
+    notebook = read(site, name)
+    nbformat.validate(notebook)
+    text = "\n".join(sources(notebook, "markdown") + outputs(notebook, "text/markdown"))
+    assert not re.search(MYST, text, re.M)
+    assert set(re.findall(r"\]\(([\w-]+)\.ipynb\)", text)) <= set(NOTEBOOKS)
+    assert len(sources(notebook, "code")) == source(name).count("```{code-cell}")
+    assert outputs(notebook, "text/html") == []
+
+    soup = BeautifulSoup((site / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
+    assert soup.select(f".dropdown-download-buttons a[href='../_notebooks/{name}.ipynb']")
+    assert len(outputs(notebook, "image/png")) == len(soup.select(".sr-figure"))
+    numbers = [tag.text.strip("()#") for tag in soup.select(".eqno")]
+    assert re.findall(r"\\tag\{(\d+)\}", text) == numbers
+    titles = " ".join(title.text for title in soup.select(".exercise .caption-number"))
+    assert re.findall(r"### (Exercise \d+)", text) == re.findall(r"Exercise \d+", titles)
+
+
+@pytest.mark.parametrize("name", WITH_EXERCISES)
+def test_a_student_notebook_has_the_exercises_and_no_solution(site, name):
+    student = read(site, f"student/{name}")
+    text = "\n".join(cell.source for cell in student.cells)
+    solutions = re.findall(r"\{solution-start\}.*?\{solution-end\}", source(name), re.S)
+    assert text.count("### Exercise") == text.count("# Your work") == len(solutions)
+    rest = re.sub(r"\{solution-start\}.*?\{solution-end\}", "", source(name), flags=re.S)
+    lines = [line for part in solutions for line in part.splitlines() if len(line) > 30]
+    assert [line for line in lines if line in text and line not in rest] == []
+    with zipfile.ZipFile(site / "_notebooks/student/student-notebooks.zip") as archive:
+        assert nbformat.reads(archive.read(f"{name}.ipynb").decode(), 4) == student
+
+
+@pytest.mark.parametrize("name", ["index", "student/model"])
+def test_a_download_runs_outside_the_checkout(site, tmp_path, name):
+    notebook = read(site, name)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert outputs(notebook, WIDGET)
+    found = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in found if output.get("name") == "stderr"] == []
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """JupyterLab on the notebooks that `make lab` writes, with its own settings and no network."""
+    folder = tmp_path / "notebooks"
+    env = os.environ | {"PYTHONPATH": str(ROOT / "book/_ext")}
+    subprocess.run([sys.executable, "-m", "srbook", folder], cwd=ROOT, env=env, check=True)
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    options = [
+        f"--ServerApp.root_dir={folder}",
+        "--ip=127.0.0.1",
+        "--no-browser",
+        "--allow-root",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.expose_app_in_browser=True",
+    ]
+    env = os.environ | {name: str(tmp_path / name) for name in homes}
+    with subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], env=env) as server:
+        try:
+            for _ in range(600):
+                time.sleep(0.2)
+                if list(tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*-open.html")):
+                    break
+            yield json.loads(next(tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json")).read_text())
+        finally:
+            server.terminate()
+
+
+def test_in_jupyterlab_a_chapter_runs_and_a_slider_redraws(browser, lab):
+    # Tall enough for JupyterLab to render the cells down to the first explorer.
+    visit = Visit(browser, viewport={"width": 1300, "height": 12000})
+    page = visit.page
+    page.set_default_timeout(180_000)
+    page.goto(f"{lab['url']}lab/tree/model.ipynb?token={lab['token']}")
+    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+    explorer = page.locator(".widget-vbox:has(.noUi-handle)").first
+    image, handle = explorer.locator("img").first, explorer.locator(".noUi-handle").first
+    before = image.screenshot()
+    address = image.get_attribute("src")
+    at_start = float(handle.get_attribute("aria-valuenow")) == 0
+    handle.press("ArrowRight" if at_start else "ArrowLeft")
+    explorer.locator(f"img:not([src='{address}'])").wait_for()
+    assert image.screenshot() != before
+    assert [problem for problem in visit.problems if "outside request" in problem] == []
+    page.context.close()

@@ -1,0 +1,140 @@
+"""Every page of the built site, in Chromium."""
+
+import re
+from urllib.parse import unquote, urldefrag
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from sitetools import PAGES, Visit, drawing, source, unfold
+
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
+RAW = r"\\\(|\\\[|\$|\{[a-z]+\}`|:::|\*\*\w"
+WIDGET = r"(VBox|HBox|Slider|Output|Progress|interactive)\(.*=|<Figure size|object at 0x"
+
+
+def prose(page):
+    return page.evaluate("""() => {
+        const copy = document.querySelector("article.bd-article").cloneNode(true);
+        for (const e of copy.querySelectorAll("pre, code, script, mjx-container, .sig")) e.remove();
+        return copy.textContent;
+    }""")
+
+
+@pytest.mark.parametrize("origin", ["on_disk", "served"])
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_and_every_slider_changes_its_plot(visit, request, origin, name):
+    page = visit(f"{request.getfixturevalue(origin)}/book/{name}.html")
+    unfold(page)
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
+    assert page.locator("article .math:not(:has(mjx-container))").count() == 0
+    assert re.findall(rf".{{0,40}}(?:{RAW}).{{0,40}}", prose(page)) == []
+    assert not re.search(WIDGET, "\n".join(page.locator(".cell_output").all_text_contents()))
+
+    explorers = page.locator(".sr-live").all()
+    assert len(explorers) == len(re.findall(r"explore\.(interact|laboratory)\(", source(name)))
+    for explorer in explorers:
+        sliders = explorer.locator("input[type=range]").all()
+        assert sliders
+        for slider in sliders:
+            label, start = slider.evaluate("e => [e.labels[0].textContent, e.value]")
+            assert label.strip()
+            before = drawing(explorer)
+            slider.press("End" if start != slider.get_attribute("max") else "Home")
+            assert drawing(explorer) != before, f"{label!r} changes nothing"
+            assert "NaN" not in drawing(explorer)
+            slider.evaluate(
+                "(e, v) => { e.value = v; e.dispatchEvent(new Event('input', {bubbles: true})) }",
+                start,
+            )
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_fits_a_phone_in_the_dark_theme(visit, on_disk, name):
+    page = visit(f"{on_disk}/book/{name}.html", color_scheme="dark", **PHONE)
+    unfold(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    article = page.locator(".bd-article-container")
+    assert article.evaluate("e => e.scrollWidth - e.clientWidth") <= 1
+    assert page.locator("img.sr-light:visible").count() == 0
+    images = page.locator("img.sr-dark:visible")
+    # A panel's smallest type, 12.7 px as drawn, must stay above 9 px.
+    assert all(images.evaluate_all("all => all.map(e => e.width > 0.71 * e.naturalWidth)"))
+    grounds = page.locator(".text_html:has(.sr-figure), .sr-figure img").evaluate_all(
+        "all => all.map(e => getComputedStyle(e).backgroundColor)"
+    )
+    assert set(grounds) <= {"rgba(0, 0, 0, 0)"}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_small_and_its_figures_have_caption_alt_text_and_data(site, name):
+    path = site / "book" / f"{name}.html"
+    assert path.stat().st_size < 2_000_000
+    soup = BeautifulSoup(path.read_text("utf-8"), "html.parser")
+    assert not soup.select("script[type*='jupyter.widget']")
+    assert len(soup.select("article img")) == len(soup.select(".sr-figure img"))
+    for figure in soup.select(".sr-figure"):
+        assert len(figure.figcaption.text.split()) > 5
+        assert all(len(image["alt"].split()) > 3 for image in figure.select("img"))
+        table = pd.read_csv(path.parent / figure.select_one(".sr-csv")["href"])
+        assert table.panel.nunique() == len(figure.select("img.sr-light"))
+        assert table.y.notna().any()
+
+
+def test_no_link_within_the_site_is_broken(site):
+    for name in PAGES:
+        soup = BeautifulSoup((site / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
+        for address in {urldefrag(link["href"]).url for link in soup.select("a[href]")}:
+            if address and not address.startswith("https://"):
+                assert (site / "book" / unquote(address)).exists(), f"{address} on {name}"
+
+
+def test_the_paper_has_its_seven_figures_and_31_panels(site):
+    panels = {}
+    for name in PAGES:
+        soup = BeautifulSoup((site / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
+        for figure in soup.select(".sr-figure"):
+            if number := re.fullmatch(r"fig(\d)\.csv", figure.select_one(".sr-csv")["download"]):
+                assert int(number[1]) not in panels
+                panels[int(number[1])] = len(figure.select("img.sr-light"))
+    assert panels == {1: 3, 2: 6, 3: 4, 4: 2, 5: 6, 6: 8, 7: 2}
+
+
+def test_the_root_leads_to_the_landing_page(browser, served):
+    page = Visit(browser).page
+    page.goto(f"{served}/")
+    page.wait_for_url("**/book/index.html")
+    assert "tempered memory" in page.title()
+    page.context.close()
+
+
+@pytest.mark.parametrize("name", ["index", "model"])
+def test_a_static_figure_stands_in_without_scripts_and_in_print(visit, on_disk, name):
+    plain = visit(f"{on_disk}/book/{name}.html", java_script_enabled=False)
+    printed = visit(f"{on_disk}/book/{name}.html", color_scheme="dark")
+    assert printed.locator("figure:has(.sr-live) img:visible").count() == 0
+    printed.emulate_media(media="print")
+    for page in (plain, printed):
+        figure = page.locator("figure:has(.sr-live)").first
+        assert figure.locator("img.sr-light").first.is_visible()
+        assert figure.locator(".sr-live:visible, img.sr-dark:visible").count() == 0
+
+
+def test_sliders_and_the_menu_answer_to_touch(visit, on_disk):
+    page = visit(f"{on_disk}/book/model.html", **PHONE)
+    explorer = page.locator(".sr-live").first
+    slider, before = explorer.locator("input").first, drawing(explorer)
+    at_start = slider.input_value() == "0"
+    slider.tap(position={"x": slider.bounding_box()["width"] - 3 if at_start else 3, "y": 15})
+    assert drawing(explorer) != before
+    page.evaluate("scrollTo(0, 0)")
+    page.locator("button.primary-toggle:visible").tap()
+    page.get_by_role("link", name="References", exact=True).first.tap()
+    page.wait_for_url("**/references.html")
+
+
+def test_search_finds_a_chapter(visit, served):
+    page = visit(f"{served}/search.html?q=Loginov")
+    page.locator("#search-results a[href*='model.html']").first.wait_for()
+    assert page.locator("#search-results li").count() > 0

@@ -1,0 +1,155 @@
+import base64
+import json
+import re
+
+import ipywidgets
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+
+import sr
+from sr import explore, plot
+from sr.explore import _interact, _laboratory
+from sr.explore._recorder import Recorder
+from sr.plot import _show, _text
+
+X = np.linspace(0, 1, 50)
+WORDS = {"caption": "A caption.", "alt": "A line."}
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    for module in (_interact, _laboratory, _show, _text):
+        monkeypatch.setattr(module, "display", lambda output, **_: outputs.append(output))
+    return outputs
+
+
+@pytest.fixture
+def on_site(monkeypatch):
+    monkeypatch.setenv("SR_STATIC_SITE", "1")
+
+
+def payload(bundle):
+    script = base64.b64decode(re.search(r"explorer.js;base64,([^\"]*)", bundle["text/html"])[1])
+    return json.loads(script[script.index(b"{") : -2])
+
+
+def test_with_a_kernel_a_slider_redraws(shown):
+    calls = []
+
+    @explore.interact(k=explore.Slider("slope", [1, 2, 3], start=2), **WORDS)
+    def line(ax, k):
+        calls.append(k)
+        ax.plot(X, k * X)
+        return f"$k < {k + 1}$"
+
+    slider, image, readout, _ = shown[0].children
+    before = bytes(image.value)
+    slider.value = 3
+    assert isinstance(slider, ipywidgets.SelectionSlider)
+    assert calls == [2, 3]
+    assert bytes(image.value) != before
+    assert readout.value == "$k &lt; 4$"
+
+
+def test_later_cells_do_not_change_an_explorer(shown):
+    cell = {}
+    exec("n = 1\ndef helper(): return n\ndef draw(ax, k): return f'{n} {helper()} {k}'", cell)
+    explore.interact(k=explore.Slider("k", [1, 2]), **WORDS)(cell["draw"])
+    cell["n"] = 99
+    shown[0].children[0].value = 2
+    assert shown[0].children[2].value == "1 1 2"
+
+
+def test_the_site_gets_every_frame_and_each_array_once(shown, on_site):
+    slopes, offsets = [1, 2, 3], [0.0, 0.5]
+
+    @explore.interact(k=explore.Slider("k", slopes), c=explore.Slider("c", offsets, 0.5), **WORDS)
+    def line(ax, k, c):
+        ax.plot(X, np.where(X < 0.9, k * X + c, np.nan))
+
+    data = payload(shown[0])
+    assert [slider["start"] for slider in data["sliders"]] == [0, 1]
+    layers = [frame["panels"][0]["layers"][0] for frame in data["frames"]]
+    assert len({layer["x"] for layer in layers}) == 1
+    for layer, (k, c) in zip(layers, [(k, c) for k in slopes for c in offsets], strict=True):
+        y = np.frombuffer(base64.b64decode(data["pool"][layer["y"]]), "<f4")
+        np.testing.assert_allclose(y, np.where(X < 0.9, k * X + c, np.nan), rtol=1e-7)
+
+
+def test_the_recorder_cycles_colours_as_matplotlib_does():
+    real, recorder = plot.panels()[1], Recorder()
+    for ax in (real, recorder):
+        ax.plot(X, X)
+        plot.curve(ax, X, X, 4)
+        ax.plot(X, X, color="C3")
+        ax.axhline(0)
+        ax.plot(X, np.c_[X, X], ls=":")
+    colours = [layer["style"]["color"] for layer in recorder.layers]
+    assert colours == [to_hex(line.get_color()) for line in real.lines]
+
+
+def test_a_step_path_keeps_only_its_corners():
+    recorder = Recorder()
+    recorder.step(range(6), [1, 1, -1, -1, -1, -1], where="post")
+    assert list(recorder.layers[0]["x"]) == [0, 2, 2, 5, 5]
+    assert list(recorder.layers[0]["y"]) == [1, 1, -1, -1, -1]
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda ax, k: ax.hist(X), "no 'hist'"),
+        (lambda ax, k: ax.plot(X, X, gapcolor="red"), "cannot draw with .*gapcolor"),
+        (lambda ax, k: ax.set(yscale="symlog"), "yscale must be"),
+        (lambda ax, k: ax.plot(X, X), "must return a string or nothing"),
+    ],
+)
+def test_the_site_refuses_what_it_cannot_show(shown, on_site, draw, message):
+    def function(ax, k):
+        result = draw(ax, k)
+        return result if "return" in message else None
+
+    with pytest.raises((AttributeError, TypeError, ValueError), match=message):
+        explore.interact(k=explore.Slider("k", [1, 2]), **WORDS)(function)
+
+
+def test_the_site_refuses_too_many_frames_or_bytes(shown, on_site):
+    many = explore.Slider("k", range(50))
+    with pytest.raises(ValueError, match="2500 combinations"):
+        explore.interact(j=many, k=many, **WORDS)(lambda ax, j, k: None)
+    x = np.linspace(0, 1, 20_000)
+    with pytest.raises(ValueError, match="MB"):
+        explore.interact(k=many, **WORDS)(lambda ax, k: plot.curve(ax, x, k * x))
+
+
+def test_a_slider_holds_round_numbers():
+    assert explore.Slider("a", np.linspace(0.1, 1.9, 19), start=0.7).values[2] == 0.3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((r"$\alpha$", [1, 2]), "plain text"),
+        (("a", [1]), "two or more"),
+        (("a", [1, np.nan]), "got nan"),
+        (("a", [1, 2], 3), r"one of \[1, 2\], got 3"),
+    ],
+)
+def test_a_bad_slider_is_named(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        explore.Slider(*arguments)
+
+
+def test_the_laboratory_works_with_a_kernel(shown):
+    explore.laboratory()
+    preset, figure = shown[0].children
+    *controls, image, readout, _ = figure.children
+    before = bytes(image.value)
+    preset.value = "Fig. 3(d)"
+    model = sr.Model(alpha=1.6, tau=0.65, gamma=0.6, Omega=1.8, nu=1, b=0.3, a2=0.5)
+    assert bytes(image.value) != before
+    assert f"A^2 = {sr.amplitude(model) ** 2:.4g}" in readout.value
+    next(c for c in controls if "a²" in c.description).value = 3
+    assert "No steady state" in readout.value
