@@ -175,6 +175,9 @@ class Request:
                     job.report(len(x))
             return tally
 
+        # Once glibc has freed a block this large, it keeps smaller ones for reuse (see mallopt(3)).
+        # Otherwise every batch faults its pages in anew, and the threads queue in the kernel.
+        np.empty(2**24, np.uint8)
         *streams, spare = seeds(seed, self.groups + 1)
         reference = paths(np.random.default_rng(spare), 1)[0][0, : len(t)]
         shape = self.n_paths, len(t)
