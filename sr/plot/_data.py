@@ -111,7 +111,7 @@ def _areas(ax: Any, artist: Any) -> Iterator[_Series]:
             yield artist, "contour", _xy(path.vertices) | {"z": level}
     elif isinstance(artist, QuadMesh):
         corners = np.asarray(artist.get_coordinates())
-        z = np.ma.filled(np.ma.masked_invalid(artist.get_array()).astype(float), np.nan)
+        z = np.ma.filled(np.ma.asarray(artist.get_array()).astype(float), np.nan)
         centres = (corners[1:, 1:] + corners[:-1, :-1]) / 2
         points = corners if z.size == corners[..., 0].size else centres
         yield artist, "map", _xy(points) | {"z": z.ravel()}
