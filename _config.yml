@@ -35,6 +35,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: code
+    napoleon_attr_annotations: false
     napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false

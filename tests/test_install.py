@@ -115,7 +115,7 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="module")
 def wheel(source):
     """The wheel, built from the source distribution."""
-    run(sys.executable, "-m", "build", "--no-isolation", "--skip-dependency-check", source)
+    run(sys.executable, "-m", "build", "--no-isolation", source)
     (path,) = (source / "dist").glob("*.whl")
     return path
 

@@ -6,14 +6,21 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).parents[2]
 SITE = Path(os.environ.get("SR_SITE", ROOT / "_build" / "html")).resolve()
 PAGES = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text("utf-8"))
+EXPLORER = r"explore\.(?:interact|laboratory)\("
 
 
 def source(page):
     return (ROOT / "book" / f"{page}.md").read_text("utf-8")
+
+
+def article(site, name):
+    soup = BeautifulSoup((site / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
+    return soup.select_one("article.bd-article")
 
 
 def missing(reason):

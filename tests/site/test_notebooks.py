@@ -12,12 +12,23 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from nbclient import NotebookClient
-from sitetools import PAGES, ROOT, Visit, source
+from sitetools import EXPLORER, PAGES, ROOT, Visit, source
 
 NOTEBOOKS = [name for name in PAGES if "kernelspec:" in source(name)[:300]]
 WITH_EXERCISES = [name for name in NOTEBOOKS if "{exercise}" in source(name)]
 MYST = r"^ *:::|```\{|\{[\w:]+\}`|^:\w+:|^\([\w-]+\)=|\$\$ *\(\w|\]\((#|[\w-]+\.md|\w+:[^/])"
 WIDGET = "application/vnd.jupyter.widget-view+json"
+# The build has run every chapter once already, and to run them all again takes minutes.
+TO_RUN = NOTEBOOKS if os.environ.get("SR_ALL_NOTEBOOKS") == "1" else ["index", "conclusion"]
+PEAK_BYTES = """
+import sys, psutil
+if sys.platform == "win32":
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
+"""
 
 
 def read(site, name):
@@ -65,13 +76,17 @@ def test_a_student_notebook_has_the_exercises_and_no_solution(site, name):
         assert nbformat.reads(archive.read(f"{name}.ipynb").decode(), 4) == student
 
 
-@pytest.mark.parametrize("name", ["index", "student/model"])
-def test_a_download_runs_outside_the_checkout(site, tmp_path, name):
+@pytest.mark.parametrize("name", [*TO_RUN, "student/model"])
+def test_a_download_runs_outside_the_checkout_in_under_a_gigabyte(site, tmp_path, name):
     notebook = read(site, name)
+    notebook.cells.append(nbformat.v4.new_code_cell(PEAK_BYTES))
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    assert outputs(notebook, WIDGET)
+    explorers = len(re.findall(EXPLORER, "\n".join(sources(notebook, "code"))))
+    assert len(outputs(notebook, WIDGET)) >= explorers  # a progress bar is a widget too
+    assert outputs(notebook, "text/html") == []
     found = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [output.text for output in found if output.get("name") == "stderr"] == []
+    assert int(found[-1].text) < 1e9
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from urllib.parse import unquote, urldefrag
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from sitetools import PAGES, Visit, drawing, source, unfold
+from sitetools import EXPLORER, PAGES, Visit, drawing, source, unfold
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
 RAW = r"\\\(|\\\[|\$|\{[a-z]+\}`|:::|\*\*\w"
@@ -16,7 +16,8 @@ WIDGET = r"(VBox|HBox|Slider|Output|Progress|interactive)\(.*=|<Figure size|obje
 def prose(page):
     return page.evaluate("""() => {
         const copy = document.querySelector("article.bd-article").cloneNode(true);
-        for (const e of copy.querySelectorAll("pre, code, script, mjx-container, .sig")) e.remove();
+        const notProse = "pre, code, script, mjx-container, .sig, .field-list strong";
+        for (const e of copy.querySelectorAll(notProse)) e.remove();
         return copy.textContent;
     }""")
 
@@ -32,7 +33,8 @@ def test_a_page_renders_and_every_slider_changes_its_plot(visit, request, origin
     assert not re.search(WIDGET, "\n".join(page.locator(".cell_output").all_text_contents()))
 
     explorers = page.locator(".sr-live").all()
-    assert len(explorers) == len(re.findall(r"explore\.(interact|laboratory)\(", source(name)))
+    cells = re.findall(r"^```\{code-cell\}.*?^```", source(name), re.M | re.S)
+    assert len(explorers) == len(re.findall(EXPLORER, "".join(cells)))
     for explorer in explorers:
         sliders = explorer.locator("input[type=range]").all()
         assert sliders
@@ -80,6 +82,19 @@ def test_a_page_is_small_and_its_figures_have_caption_alt_text_and_data(site, na
         table = pd.read_csv(path.parent / figure.select_one(".sr-csv")["href"])
         assert table.panel.nunique() == len(figure.select("img.sr-light"))
         assert table.y.notna().any()
+
+
+def test_figures_use_only_greys_and_okabe_and_itos_colours(site):
+    safe = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9"}
+    dark_theme_text = "dde1e6"
+    files = [*site.glob("_figures/*.svg"), *site.glob("_figures/*.js")]
+    assert files
+    for path in files:
+        # A colour map is a bitmap, so it is not among these.
+        found = re.findall(r'(?:fill: |stroke: |"color":")#(\w{6})', path.read_text("utf-8"))
+        hues = {code for code in found if code != code[:2] * 3}
+        assert found
+        assert hues <= safe | {dark_theme_text}, path.name
 
 
 def test_no_link_within_the_site_is_broken(site):

@@ -3,18 +3,12 @@
 import re
 
 import pytest
-from bs4 import BeautifulSoup
-from sitetools import PAGES, source
+from sitetools import PAGES, article, source
 
 # Not lessons: the landing page, the table of claims and the back matter.
 OTHER = ("index", "checked", "lecturers", "api", "symbols", "references")
 CHAPTERS = [name for name in PAGES if name not in OTHER]
 WITH_EXERCISES = [name for name in CHAPTERS if name != "conclusion"]
-
-
-def article(site, name):
-    soup = BeautifulSoup((site / "book" / f"{name}.html").read_text("utf-8"), "html.parser")
-    return soup.select_one("article.bd-article")
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
