@@ -86,7 +86,7 @@ def _lattice(model: Model, tick: float) -> tuple[float, float, float]:
     The probability and the amplitude give the lattice noise the spectrum of z up to O(k⁴δ⁴). The
     two noises also soften the spring by slightly different amounts, and Δω² makes up for that.
     """
-    flips = model.nu * tick
+    flips = model.nu * tick if model.a2 else 0
     root = math.hypot(1, flips / math.sqrt(6))
     shift = model.a2 * tick**2 / root * (1 / 12 - 1 / (6 + 6 * root))
     return max(math.log1p(flips / (2 * root)), 1e-300), math.sqrt(model.a2 / root), shift

@@ -1,12 +1,10 @@
 """Exact variance, correlation, spectrum and signal-to-noise ratio. These go beyond the paper."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, Values, masked, real, unwrap
-from ._linear import at_times
+from ._frozen import Frozen
 from ._model import Model, broadcast, require_model, scalar_models, select
 from ._moments import Moments
 from ._response import beyond, steady_response
@@ -20,30 +18,30 @@ def a2_mean_square(model: Model) -> Values:
     result = np.zeros(shape)
     for part, where in scalar_models(model, shape, _OUTSIDE_OSCILLATOR):
         if part.omega:
-            result.flat[where] = Moments(select(part, 0)).threshold
+            result.flat[where] = (Moments if part.nu else Frozen)(select(part, 0), ()).threshold
     return unwrap(result)
 
 
-def _steady(
-    model: Model,
-    argument: Array,
-    compute: Callable[[Moments, Model, Array], Array],
-    rates: Callable[[Array], Array],
-) -> tuple[Array, Array, str]:
-    """Apply `compute` where the variance is finite; also say where it is not, and why."""
+def _steady(model: Model, name: str, argument: Array, rates: Array) -> tuple[Array, Array, str]:
+    """A method of `Moments` where the variance is finite; also where it is not, and why.
+
+    `rates` holds, for each argument, a rate that the modes must cover.
+    """
     shape = np.broadcast_shapes(model.shape, argument.shape)
-    arguments = np.broadcast_to(argument, shape).ravel()
+    arguments, rates = (np.broadcast_to(v, shape).ravel() for v in (argument, rates))
     result, limit = np.zeros(shape), np.zeros(shape)
     for part, where in scalar_models(model, shape, _OUTSIDE_OSCILLATOR):
         if part.omega == 0:
             continue
-        drive = np.hypot(part.nu, part.Omega)
-        moments = Moments(select(part, 0), [*drive, *rates(arguments[where])])
+        covered = [*np.hypot(part.nu, part.Omega), *rates[where]]
+        moments = (Moments if part.nu else Frozen)(select(part, 0), covered)
         limit.flat[where] = moments.threshold
         stable = np.flatnonzero(part.a2 < moments.threshold)
         for piece in np.split(stable, range(2048, len(stable), 2048)) if len(stable) else ():
-            points = where[piece]
-            result.flat[points] = compute(moments, select(part, piece), arguments[points])
+            points, values = select(part, piece), arguments[where[piece]]
+            result.flat[where[piece]] = getattr(moments, name)(points, values)
+            if isinstance(moments, Moments):
+                moments.verify(points, values if name == "spectrum" else None)
     infinite = (model.a2 >= limit) & ((model.a2 > 0) | (model.kT > 0))
     reason = beyond(model, infinite, "a2_mean_square", limit)
     return result, infinite, f"{reason}: the variance is infinite"
@@ -54,12 +52,8 @@ def variance(model: Model) -> Values:
 
     From `a2_mean_square` on it is infinite, with a `StabilityWarning`.
     """
-
-    def compute(moments: Moments, part: Model, _: Array) -> Array:
-        return moments.solve(part)[0].sum(axis=1).real
-
     require_model(model)
-    return masked(*_steady(model, np.zeros(()), compute, np.abs), fill=np.inf)
+    return masked(*_steady(model, "correlation", np.zeros(()), np.zeros(())), fill=np.inf)
 
 
 def correlation(model: Model, lag: ArrayLike, *, coherent: bool = False) -> Values:
@@ -70,16 +64,7 @@ def correlation(model: Model, lag: ArrayLike, *, coherent: bool = False) -> Valu
     """
     lags = abs(real("lag", lag, -1e9, 1e9))
     broadcast(model, lag=lags)
-
-    def compute(moments: Moments, part: Model, lags: Array) -> Array:
-        values = np.empty(len(lags))
-        for point, where in scalar_models(part, lags.shape):
-            matrix, start, readout = moments.regression(point)
-            starts = np.tile(start[:, None], len(where))
-            values[where] = (readout @ at_times(matrix, starts, lags[where])).real
-        return values
-
-    values, infinite, reason = _steady(model, lags, compute, lambda t: 1e3 / np.maximum(t, 1e3))
+    values, infinite, reason = _steady(model, "correlation", lags, 1e3 / np.maximum(lags, 1e3))
     if coherent:
         power = _signal_power(model) * np.where(model.Omega == 0, 2, 1)
         values = values + power * np.cos(model.Omega * lags)
@@ -96,7 +81,7 @@ def spectrum(model: Model, k: ArrayLike) -> Values:
     """
     frequencies = abs(real("k", k))
     broadcast(model, k=frequencies)
-    values, infinite, reason = _steady(model, frequencies, Moments.spectrum, np.abs)
+    values, infinite, reason = _steady(model, "spectrum", frequencies, frequencies)
     return masked(values, infinite, f"{reason}, so the spectrum is NaN")
 
 
@@ -113,7 +98,7 @@ def snr(model: Model) -> Values:
     """
     require_model(model)
     signal = _signal_power(model)
-    noise, infinite, reason = _steady(model, np.asarray(model.Omega), Moments.spectrum, np.abs)
+    noise, infinite, reason = _steady(model, "spectrum", np.asarray(model.Omega), np.zeros(()))
     undefined = (model.Omega == 0) | ((signal == 0) & (noise == 0))
     if not infinite.any():
         reason = "there is no periodic signal where Omega = 0, or where A0 = 0 and kT = 0"

@@ -8,14 +8,14 @@ import numpy as np
 from ._checks import Array, Values
 from ._model import Model, scalar_models
 from ._moments import Moments, drive_power, mean_phasors, thermal_force
-from ._response import dynamic_stiffness
+from ._response import a2_critical, dynamic_stiffness
 
 
 class Frozen:
     """An even mixture of two oscillators in equilibrium, with the methods of `Moments`."""
 
     def __init__(self, model: Model, rates: Values) -> None:
-        self.threshold, self.rates = model.omega**4, rates
+        self.threshold, self.rates = float(a2_critical(model)), rates
 
     def spectrum(self, model: Model, k: Array) -> Array:
         """The two thermal spectra, and a δ function at Ω from the gap between the two responses."""

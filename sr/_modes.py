@@ -48,23 +48,25 @@ def kernel_modes(
     number("alpha", model.alpha, 1e-4, 2)
     s = slowest + 1j * np.geomspace(slowest, fastest, 8 + int(12 * np.log(fastest / slowest)))
     exact = friction(model.alpha, model.tau, model.gamma, model.b, s) / s
-    # Friction that is negligible beside the spring, and far from resonance, may be less precise.
-    floor = 1e-4 * abs(exact) * (model.omega / abs(s) - 1).clip(0)
+    # Friction that is negligible beside the spring or the inertia may be less precise.
+    inert = abs(s) > 3 * inertial_rate(model)
+    floor = abs(exact) * (1e-4 * (model.omega / abs(s) - 1).clip(0) + 1e-6 * inert)
     tries = []
-    for margin in (1, 4, 30, 1000):
-        rates, weights = _quadrature(model, model.b + slowest, model.b + fastest, tol / margin)
+    for margin in (1, 4, 30, 1e3, 1e5, 1e8):
+        aim = max(tol / margin, 1e-15)
+        rates, weights = _quadrature(model, model.b + slowest, model.b + fastest, aim)
         miss = (weights / (s[:, None] + rates)).sum(axis=1) - exact
         errors = abs(miss) / (abs(exact) + floor), abs(miss.real) / (exact.real + floor)
         tries.append(Modes(rates, weights, float(np.max(errors))))
-        if tries[-1].error <= tol:
+        if tries[-1].error <= tol or aim < 1e-12:
             break
     best = min(tries, key=lambda modes: modes.error)
     if not best.error <= max(tol, 1e-6):
         raise ValueError(
             f"the kernel with alpha = {model.alpha:g}, tau = {model.tau:g}, b = {model.b:g} cannot "
             f"be summed from exponentials for rates from {slowest:.3g} to {fastest:.3g}: the error "
-            f"is {best.error:.1e}, and {max(tol, 1e-6):.0e} is allowed. Bring tau closer to the "
-            "model's other time scales."
+            f"is {best.error:.1e}, and {max(tol, 1e-6):.0e} is allowed. Take alpha further from "
+            "2, or tau nearer to the model's other time scales."
         )
     return best
 
@@ -102,8 +104,10 @@ def _quadrature(model: Model, low: float, high: float, tol: float) -> tuple[Arra
 
     if paired:
         weight = gamma / tau**alpha / alpha * expit(-2 * np.pi * distance / step)
-        rates = np.append(rates, np.exp([1j * distance, -1j * distance]) / tau)
-        weights = np.append(weights, [weight, weight])
+        # Next to α = 1 the pair is one real mode, but for an error of distance².
+        turns = np.array([1j, -1j] if abs(distance) > 1e-6 else [0])
+        rates = np.append(rates, np.exp(turns * distance) / tau)
+        weights = np.append(weights, np.full(len(turns), 2 * weight / len(turns)))
     return rates + model.b, weights
 
 

@@ -14,13 +14,14 @@ from functools import cached_property
 import numpy as np
 
 from ._checks import Array, Values
-from ._model import Model
+from ._linear import at_times
+from ._model import Model, scalar_models
 from ._modes import inertial_rate
 from ._poles import response_modes
 from ._response import a2_critical, dynamic_stiffness, steady_response
 
 
-def _drive_power(model: Model) -> Array:
+def drive_power(model: Model) -> Array:
     """The average of cos² Ωt."""
     return np.where(model.Omega == 0, 1.0, 0.5)
 
@@ -33,7 +34,7 @@ class Moments:
     """
 
     def __init__(self, model: Model, rates: Values = (), tol: float = 1e-9) -> None:
-        self.model = model
+        self.model, self.rates = model, rates
         inertial = inertial_rate(model)
         s = inertial * np.geomspace(1e-40, 1, 200)
         # Modes slower than this hold less than a share `tol` of ∫ G(t)² dt, G being the response.
@@ -67,7 +68,7 @@ class Moments:
         Omega, a, kT = (np.asarray(v)[..., None] for v in (model.Omega, model.a2**0.5, model.kT))
         up = -a * mean * self.r / (model.nu + 1j * Omega - self.p)
         down = -a * mean.conj() * self.r / (model.nu - 1j * Omega - self.p)
-        half = _drive_power(model)[..., None] / 2
+        half = drive_power(model)[..., None] / 2
         pumped, lost = (half * (v.conj() * up + v * down) for v in (mean, tilted))
         return -kT * self.r / self.p + 0 * pumped, pumped, lost
 
@@ -93,14 +94,44 @@ class Moments:
         flips = (resolvent * u).sum(axis=1)
         flips += a * g * (resolvent * (w + pumped)).sum(axis=1).conj()
         force = 2 * model.a2 * flips.real
-        with np.errstate(divide="ignore", invalid="ignore"):
-            for x, sigma_x, shift in ((mean, tilted, 1), (mean.conj(), tilted.conj(), -1)):
-                line = model.a2 * _drive_power(model) * abs(x + a * g * sigma_x) ** 2
-                width = abs(z - 1j * shift * model.Omega) ** 2
-                # At ν = 0 the Lorentzian shrinks to a δ function on the drive's frequency.
-                force += np.where(line > 0, line * np.where(width, model.nu / width, np.inf), 0)
-            force += np.where(model.kT > 0, 2 * model.kT * _dissipation(model, k), 0)
+        for x, sigma_x, shift in ((mean, tilted, 1), (mean.conj(), tilted.conj(), -1)):
+            line = model.a2 * drive_power(model) * abs(x + a * g * sigma_x) ** 2
+            force += line * model.nu / (abs(z - 1j * shift * model.Omega) ** 2 + 1e-300)
+        force += thermal_force(model, k)
         return abs(steady_response(model.replace(Omega=k))[0]) ** 2 * force / np.pi
+
+    def correlation(self, model: Model, lags: Array) -> Array:
+        """The incoherent correlation, at one lag for each point of the model."""
+        if not lags.any():
+            return self.solve(model)[0].sum(axis=1).real
+        values = np.empty(len(lags))
+        for point, where in scalar_models(model, lags.shape):
+            matrix, start, readout = self.regression(point)
+            starts = np.tile(start[:, None], len(where))
+            values[where] = (readout @ at_times(matrix, starts, lags[where])).real
+        return values
+
+    def verify(self, model: Model, k: Array | None) -> None:
+        """Refuse a variance, or a spectrum at k, that rounding has spoilt.
+
+        Weak damping and slow switching make K(0) K(ν) a small difference of large terms. The work
+        is then done again on other modes, and the two answers must agree.
+        """
+        size = np.max(model.a2) * abs(self.coupling(0)).max() * abs(self.coupling(model.nu)).max()
+        if size < 1e4:
+            return
+        twin = Moments(self.model.replace(gamma=model.gamma * (1 + 1e-12)), self.rates, tol=4e-10)
+        one, other = (
+            m.correlation(model, np.zeros(1)) if k is None else m.spectrum(model, k)
+            for m in (self, twin)
+        )
+        if size > 1e13 or not np.allclose(one, other, rtol=2e-6, atol=0):
+            raise ValueError(
+                f"rounding leaves the second moments fewer than five digits at nu = {model.nu:g}, "
+                f"gamma = {model.gamma:g}, omega = {model.omega:g} and a2 = {np.max(model.a2):g}: "
+                "the damping and the switching are too slow beside omega. Raise nu or gamma, "
+                "lower a2, or take the limit nu = 0."
+            )
 
     def regression(self, model: Model) -> tuple[Array, Array, Array]:
         """A, y₀ and c such that the incoherent correlation of one model is c · exp(A lag) y₀."""
@@ -112,7 +143,7 @@ class Moments:
         matrix[:n, n:-2] = matrix[n:-2, :n] = -push
         matrix[:n, -2:] = -push * [mean, mean.conj()]
         matrix[n:-2, -2:] = push * [tilted, tilted.conj()]
-        start = np.concatenate([u, w, _drive_power(model) / 2 * np.array([tilted.conj(), tilted])])
+        start = np.concatenate([u, w, drive_power(model) / 2 * np.array([tilted.conj(), tilted])])
         return matrix, start, (np.arange(2 * n + 2) < n).astype(float)
 
 
@@ -120,11 +151,13 @@ def mean_phasors(model: Model) -> tuple[Array, Array]:
     """The complex amplitudes of ⟨x⟩ and ⟨σx⟩."""
     mean = np.asarray(model.A0 * steady_response(model)[0])
     shifted = dynamic_stiffness(model, model.nu + 1j * model.Omega)
-    return mean, np.asarray(-np.sqrt(model.a2) * mean / shifted)
+    return mean, np.asarray(-np.sqrt(model.a2) * mean / np.where(model.a2 > 0, shifted, 1))
 
 
-def _dissipation(model: Model, k: Array) -> Array:
-    """Re η̂(ik), which is infinite at k = 0 for an untempered kernel with α < 1."""
+def thermal_force(model: Model, k: Array) -> Array:
+    """2 kT Re η̂(ik), which is infinite at k = 0 for an untempered kernel with α < 1."""
     u = model.b + 1j * k
-    value = model.gamma * u ** (model.alpha - 1) / (1 + (model.tau * u) ** model.alpha)
-    return np.where((u == 0) & (model.alpha < 1), np.inf, value.real)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        value = model.gamma * u ** (model.alpha - 1) / (1 + (model.tau * u) ** model.alpha)
+        dissipation = np.where((u == 0) & (model.alpha < 1), np.inf, value.real)
+        return np.where(model.kT > 0, 2 * model.kT * dissipation, 0)

@@ -132,23 +132,28 @@ class Run:
         if self.n_paths == 1 and (self.model.a2 or self.model.kT):
             raise ValueError("n_paths must be 2 or more for a standard error; got 1")
         value = self._average(groups)
-        scatter = self._average((groups - value) ** 2) / max(len(groups) - 1, 1)
+        scatter = self._average(abs(groups - value) ** 2) / max(len(groups) - 1, 1)
         exact = not (self.model.a2 or self.model.kT)
         return Estimate(unwrap(value), unwrap(np.sqrt(scatter) * (not exact)), self._caveat)
 
+    def _phasors(self) -> Array:
+        means = (self._reference + self._first)[:, self._windows.first :]
+        return np.einsum("gt,t->g", means, self._windows.phasor)
+
     def _amplitudes(self) -> Array:
         """Each group's complex amplitude, projected on that of the whole ensemble."""
-        means = (self._reference + self._first)[:, self._windows.first :]
-        phasors = np.einsum("gt,t->g", means, self._windows.phasor)
+        phasors = self._phasors()
         return (phasors * np.exp(-1j * np.angle(self._average(phasors)))).real
 
     def _bessel(self) -> float:
         return self.n_paths / max(self.n_paths - 1, 1)
 
-    def _variances(self) -> Array:
+    def _variance(self) -> Estimate:
         squares = self._second - 2 * self._first * self._offset + self._offset**2
-        windows = self._windows
-        return self._bessel() * np.einsum("gt,t->g", squares[:, windows.first :], windows.average)
+        groups = np.einsum("gt,t->g", squares[:, self._windows.first :], self._windows.average)
+        found = self._estimate(self._bessel() * groups)
+        # The error's second-order term, which is all there is when z hardly ever flips.
+        return replace(found, stderr=np.hypot(found.stderr, 2**0.5 * found.value / self.n_paths))
 
     def _covariances(self) -> Array:
         """Each group's lagged products, about the mean of the whole ensemble."""
@@ -172,34 +177,35 @@ class Run:
 
     def _quantity(self, name: str) -> Estimate:
         """The named estimate with its caveat, and no warning."""
-        windows = self._windows
-        if name == "snr":
-            estimate = self._snr()
+        if name == "amplitude":
+            estimate = self._estimate(self._amplitudes())
         else:
-            estimate = self._estimate(
-                self._variances() if name == "variance" else self._amplitudes()
-            )
-        if estimate.caveat:
-            return estimate
+            estimate = self._snr() if name == "snr" else self._variance()
+        return replace(estimate, caveat=estimate.caveat or self._doubt(name, estimate))
+
+    def _doubt(self, name: str, estimate: Estimate) -> str:
+        """Why the error bar of an estimate may not hold, if there is a reason."""
+        model, windows = self.model, self._windows
+        short = f"T = {self.t[-1]:g} is too short for the {name}: "
         if name != "amplitude" and windows.no_variance:
-            return replace(estimate, caveat=f"{windows.no_variance}: x has no steady variance")
-        bias = windows.bias[name] * (
-            abs(estimate.value) if name == "snr" and windows.bias[name] else 1
-        )
-        if 0 < self.model.Omega * (self.t[-1] - self.burn_in) < 2 * np.pi:
-            reason = "less than one period of the drive follows the burn-in"
-        elif bias > max(estimate.stderr / 2, 1e-4 * abs(estimate.value)):
-            cause = (
-                "the transient and the lag cut-off leave"
-                if name == "snr"
-                else "the transient leaves"
+            return f"{windows.no_variance}: x has no steady variance"
+        if name == "snr" and model.a2 and model.A0 and not model.nu:
+            return "at nu = 0 the correlation never decays, so the SNR falls to 0 as max_lag grows"
+        if 0 < model.Omega * (self.t[-1] - self.burn_in) < 2 * np.pi:
+            return short + "less than one period of the drive follows the burn-in"
+        bias, cause = windows.bias[name], "the transient leaves"
+        if name == "snr" and bias:
+            bias, cause = bias * estimate.value, "the transient and the lag cut-off leave"
+        if not bias <= max(estimate.stderr / 2, 1e-4 * abs(estimate.value)):
+            return (
+                f"{short}{cause} a bias of up to {bias:.2g}, "
+                f"against an error bar of {estimate.stderr:.2g}"
             )
-            reason = (
-                f"{cause} a bias of up to {bias:.2g}, against an error bar of {estimate.stderr:.2g}"
-            )
-        else:
-            return estimate
-        return replace(estimate, caveat=f"T = {self.t[-1]:g} is too short for the {name}: {reason}")
+        # A modulus and a ratio are near enough to linear only if their scatter is small.
+        spread = self._estimate(self._phasors()) if name == "amplitude" else estimate
+        if name != "variance" and spread.stderr > abs(spread.value) / 4:
+            return f"n_paths = {self.n_paths} is too few: the {name} is lost in its own scatter"
+        return ""
 
     def _announce(self, estimate: Estimate) -> Estimate:
         if estimate.caveat and estimate.caveat != self._caveat:  # `simulate` has said that one

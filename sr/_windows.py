@@ -50,13 +50,13 @@ def choose_windows(
 
     # An unstable or deterministic run has nothing to gain from a short burn-in.
     transient = np.zeros(len(t)) if no_mean else _mean_transient(model, t, start)
-    settled = np.array(
-        [np.mean(transient[i:] ** 2) < (0.1 * noise) ** 2 * variance for i in firsts]
-    )
+    ringing = np.array([np.mean(transient[i:] ** 2) for i in firsts])
+    settled = ringing < (0.1 * noise) ** 2 * variance
     if moments:
         integrals = _variance_excess(moments, model, start, t[[*firsts, -1]])
-        left, left_near_drive = abs(integrals[-1] - integrals[:-1]).T
-        excess = left / (t[-1] - t[firsts])
+        # These are about the steady mean, and the estimators about the mean at each time.
+        spans = (t[-1] - t[firsts])[:, None]
+        excess, near_drive = abs((integrals[-1] - integrals[:-1]) / spans - ringing[:, None]).T
         settled &= excess < 0.1 * noise * variance
     index = min(len(firsts) - 1, np.flatnonzero(~settled).max(initial=-1) + 1)
     first = int(firsts[index])
@@ -71,12 +71,12 @@ def choose_windows(
     lags = min(longest, steps - first)
     if moments:
         bias["variance"] = excess[index]
-    if moments and model.Omega and amplitude and lags:
+    if moments and model.Omega and amplitude and lags and (model.nu or not model.a2):
         misses = _truncation(moments, model, h, lags, taper)
         if max_lag is None:
             scatter = noise * np.sqrt(2 * np.arange(taper, lags + 1) / (steps - first))  # Bartlett
             lags = min(lags, taper + np.flatnonzero(misses > 0.15 * scatter).max(initial=-1) + 1)
-        unsettled = left_near_drive[index] / (h * max(steps - lags - first, 1)) / variance
+        unsettled = near_drive[index] / variance * (steps - first) / max(steps - lags - first, 1)
         bias["snr"] = misses[lags - taper] + unsettled + 2 * bias["amplitude"] / amplitude
 
     cosine = _cosine_weights(model.Omega, h, lags) * np.minimum(
