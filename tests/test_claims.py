@@ -21,6 +21,7 @@ VERDICTS = {
         fig3_slow_switching fitted_cosine switching_bounds_range switching_counts cage_effect
         two_time_correlation printed_angles fig7_condition closed_form_snr thermal_noise_in_snr
         fig7a_positions fig7a_valley fig7b_monotonic tempering_shrinks_region snr_marks
+        correlation_tail
     """,
     "holds": """
         kernel_is_finite exponential_kernel white_noise_limit short_time_kernel long_time_kernel

@@ -86,6 +86,21 @@ def period_average() -> Finding:
     return identity("Against a numerical average with t′ = t + ε, for 300 models", pair)
 
 
+@claim("Section 4", "C(ε) is right at lags long enough for the oscillator's own terms to die.")
+def correlation_tail() -> Finding:
+    model, lag = FIGURE.replace(alpha=1.6, b=1, Omega=1), np.linspace(40, 60, 41)
+    four, exact = printed.section4(model), sr.correlation(model, lag)
+    even, odd = np.exp(-model.nu * lag) * [four.F1 * np.cos(lag), four.F2 * np.sin(lag)]
+    literal, mended = (abs(tail - exact).max() / exact.max() for tail in (even + odd, even - odd))
+    return Finding(
+        f"In Fig. 7(b) at b = Ω = 1, for lags from 40 to 60, it is off by {literal:.0%} of the "
+        f"exact curve's height. With F₂ reversed the difference is {tiny(mended)}.",
+        literal < 1e-4,
+        "The sign of F₂ is reversed: the two-time form needs t > t′, and is averaged with t < t′.",
+        mended < 1e-4,
+    )
+
+
 @claim("Section 4", "The printed Γ₁, Γ₂ and SNR follow from that C(ε).")
 def signal_and_noise() -> Finding:
     model = FIGURE.replace(b=0.3, nu=0.4, Omega=0.8)
