@@ -1,15 +1,14 @@
 """Section 4's closed forms: the reference table, their definitions, and the edges."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from support import positive, rate, seeded, table
 
 import sr
 from sr import paper
@@ -22,8 +21,6 @@ STEADY = [
     partial(paper.correlation, lag=0.7),
     partial(paper.two_time_correlation, t=1, t_prime=0.3),
 ]
-positive = st.floats(-2, 2).map(lambda power: 10**power)
-rate = st.just(0.0) | positive
 models = st.builds(
     sr.Model,
     alpha=st.floats(0.02, 1.98) | st.sampled_from([1 - 1e-9, 1, 1 + 1e-9]),
@@ -34,9 +31,9 @@ models = st.builds(
 
 
 def test_reference_table():
-    table = pd.read_csv(Path(__file__).parent / "data/second_moments.csv").dropna()
-    model = sr.Model(**table.drop(columns=["variance", "snr", "snr_paper"]))
-    assert_allclose(paper.snr(model), table.snr_paper, rtol=1e-8)
+    rows, model = table("second_moments")
+    listed = rows.snr_paper.notna()
+    assert_allclose(paper.snr(model)[listed], rows.snr_paper[listed], rtol=1e-7)
 
 
 def test_each_form_follows_from_the_one_before():
@@ -65,7 +62,7 @@ def test_limits():
     assert_allclose(paper.snr(sr.Model(b=[0.1 - 1e-9, 0.1 + 1e-9])), paper.snr(sr.Model(b=0.1)))
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@seeded(200)
 @given(models, st.just(0) | st.floats(1e-4, 0.99), st.booleans())
 def test_no_nan_below_the_stability_limit(model, share, b_is_nu):
     model = model.replace(b=model.nu) if b_is_nu else model

@@ -1,24 +1,19 @@
 """Section 3: resonance regions and critical exponents."""
 
-from pathlib import Path
-
 import mpmath
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from support import alphas, positive, rate, seeded, table
 
 import sr
 
-TABLE = pd.read_csv(Path(__file__).parent / "data/critical_exponents.csv", dtype={"roots": str})
-positive = st.floats(-2, 2).map(lambda power: 10**power)
-rate = st.just(0.0) | positive
-fields = {"alpha": st.floats(0.02, 1.98), "gamma": positive, "tau": rate, "b": rate, "nu": rate}
+TABLE = table("critical_exponents")[0]
+fields = {"alpha": alphas, "gamma": positive, "tau": rate, "b": rate, "nu": rate}
 models = st.builds(sr.Model, **fields, Omega=rate, omega=rate)
 driven = st.builds(sr.Model, **fields, Omega=positive, omega=rate)
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
 
 def leading_sign(model, alpha):
@@ -50,7 +45,7 @@ def test_reference_exponents(row):
     assert_allclose(roots, [float(root) for root in row.roots.split()], atol=1e-9, rtol=0)
 
 
-@seeded
+@seeded(200)
 @given(driven)
 def test_exponents_anywhere(model):
     assert_roots(model)
@@ -89,7 +84,7 @@ def test_switching_keeps_an_exponent_beyond_that():
     assert assert_roots(sr.Model(tau=0.1, b=1.2, nu=1, Omega=1)).size == 1
 
 
-@seeded
+@seeded(200)
 @given(driven)
 def test_the_curves_of_figure_4_enclose_the_negative_coefficient(model):
     upper, lower = sr.critical_tau(model)
@@ -98,7 +93,7 @@ def test_the_curves_of_figure_4_enclose_the_negative_coefficient(model):
         assert (leading_sign(model, model.alpha) < 0) == (lower < model.tau < upper)
 
 
-@seeded
+@seeded(200)
 @given(driven)
 def test_tau_max_tops_the_curve(model):
     if model.b**2 >= model.Omega**2 + model.nu * (model.nu + model.b):
@@ -111,7 +106,7 @@ def test_tau_max_tops_the_curve(model):
     assert 0 <= limits.tau1 <= limits.tau2 * (1 + 1e-9) <= limits.tau_max * (1 + 2e-9)
 
 
-@seeded
+@seeded(200)
 @given(models)
 def test_the_peak_changes_sign_only_at_the_boundaries(model):
     roots = np.array(sr.gamma_boundaries(model))
@@ -121,7 +116,7 @@ def test_the_peak_changes_sign_only_at_the_boundaries(model):
     assert len(set(np.sign(sr.a2_peak(model.replace(gamma=gamma))) * (-1) ** crossed)) == 1
 
 
-@seeded
+@seeded(200)
 @given(models)
 def test_region_describes_the_amplitude(model):
     limit = sr.a2_critical(model)

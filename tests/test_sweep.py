@@ -1,0 +1,122 @@
+"""Sweeps, executors, progress and Ctrl-C."""
+
+import multiprocessing
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import sr
+
+MODEL = sr.Model(b=1, nu=0.5, kT=0.1)
+DRIVES = [0.6, 1, 1.7]
+
+
+def sweep(**options):
+    return sr.sweep(MODEL, "Omega", DRIVES, ["amplitude", "snr"], n_paths=300, rng=4, **options)
+
+
+def test_the_table_is_tidy_and_right():
+    table = sweep()
+    assert list(table) == ["Omega", "quantity", "theory", "estimate", "stderr", "caveat"]
+    assert_allclose(table.query("quantity == 'snr'").theory, sr.snr(MODEL.replace(Omega=DRIVES)))
+    assert (abs(table.estimate - table.theory) < 4 * table.stderr).all()
+    assert (table.caveat == "").all()
+
+
+@pytest.mark.parametrize("kind", ["threads", "processes"])
+def test_a_pool_gives_the_serial_table(kind):
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(2, spawn) as pool:
+        pd.testing.assert_frame_equal(sweep(executor=pool), sweep(), check_exact=True)
+
+
+def test_dask_gives_the_serial_table():
+    from distributed import Client, LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    )
+    with cluster, Client(cluster) as client:
+        table = sweep(executor=client.get_executor())
+    pd.testing.assert_frame_equal(table, sweep(), check_exact=True)
+
+
+def test_points_are_independent():
+    assert sr.sweep(MODEL, "b", pd.Series([1, 1]), n_paths=64, rng=1).estimate.is_unique
+
+
+def test_an_empty_sweep():
+    assert sr.sweep(MODEL, "b", []).shape == (0, 6)
+
+
+def test_a_sweep_across_the_threshold_goes_on():
+    with pytest.warns(sr.StabilityWarning, match="a2_mean_square") as caught:
+        table = sr.sweep(MODEL, "a2", [0.1, 1.2], "variance", T=100, n_paths=64, rng=1)
+    assert len(caught) == 1
+    assert np.isinf(table.theory).tolist() == (table.caveat != "").tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (("Omga", [1]), {}, "parameter must be one of 'alpha'.*got 'Omga'"),
+        (("b", [1], "phase"), {}, "quantity must be one of 'amplitude'"),
+        (("b", [1]), {"paths": 3}, "an option of sweep must be one of 'T'.*got 'paths'"),
+        (("alpha", [1, 2.5]), {"n_paths": 3e7}, r"alpha must be a real number in \(0, 2\)"),
+    ],
+)
+def test_refusals_come_before_any_work(arguments, options, message):
+    with pytest.raises(ValueError, match=message):
+        sr.sweep(MODEL, *arguments, **options)
+
+
+def test_progress_in_a_terminal(capsys):
+    sweep(progress=False)
+    assert capsys.readouterr().err == ""
+    sweep(progress=True)
+    assert "3/3" in capsys.readouterr().err
+
+
+def test_progress_in_a_notebook_is_a_widget():
+    import nbclient
+    import nbformat
+
+    code = "import sr\nsr.sweep(sr.Model(), 'b', [0, 1], n_paths=64, progress=True);"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    (output,) = nbclient.execute(notebook).cells[0].outputs
+    assert "application/vnd.jupyter.widget-view+json" in output.data
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sr.simulate(sr.Model(), 200, 2e8, threads=2)",
+        "sr.simulate(sr.Model(), 200, 2e4, method='appendix', threads=1)",
+        "sr.sweep(sr.Model(), 'b', np.linspace(0, 1, 1000), n_paths=2e5)",
+    ],
+)
+def test_ctrl_c_stops_a_long_run(call):
+    # The handler is set since a job that a script starts in the background ignores the signal.
+    code = "import signal, sr, numpy as np\n"
+    code += f"signal.signal(signal.SIGINT, signal.default_int_handler)\n{call}"
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as child:
+        try:
+            seen = b""
+            while b"%|" not in seen and child.poll() is None:  # the bar that long work shows
+                seen += child.stderr.read1()
+            child.send_signal(signal.SIGINT)
+            # Left alone it would run for many minutes. The benchmarks measure the delay.
+            assert b"KeyboardInterrupt" in child.communicate(timeout=60)[1]
+        finally:
+            child.kill()
