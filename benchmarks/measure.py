@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -123,7 +124,23 @@ def scaling() -> None:
     print(f"An exact SNR curve of 300 points: {best_time(partial(sr.snr, curve), 5) * 1e3:.0f} ms.")
 
 
+def interruption() -> None:
+    """The time from Ctrl-C to the end of the process."""
+    for call in (
+        "sr.simulate(sr.Model(), 200, 10**8)",
+        "sr.simulate(sr.Model(), 2000, 100, method='appendix')",
+        "sr.sweep(sr.Model(), 'b', range(100), n_paths=10**6)",
+    ):
+        code = f"import sr, signal\nsignal.signal(2, signal.default_int_handler)\n{call}"
+        with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL) as child:
+            time.sleep(5)
+            child.send_signal(signal.SIGINT)
+            print(f"Ctrl-C ends `{call}` in {best_time(child.wait, 1):.1f} s.")
+
+
 if __name__ == "__main__":
     compilation()
     against_baselines()
     scaling()
+    if sys.platform != "win32":
+        interruption()
