@@ -44,6 +44,11 @@ def outputs(notebook, mime):
     return [output.data[mime] for output in found if mime in output.get("data", {})]
 
 
+def complaints(notebook):
+    found = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return [each for each in found if each.output_type == "error" or each.get("name") == "stderr"]
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_download_is_plain_and_complete(site, name):
     notebook = read(site, name)
@@ -84,9 +89,8 @@ def test_a_download_runs_outside_the_checkout_in_under_a_gigabyte(site, tmp_path
     explorers = len(re.findall(EXPLORER, "\n".join(sources(notebook, "code"))))
     assert len(outputs(notebook, WIDGET)) >= explorers  # a progress bar is a widget too
     assert outputs(notebook, "text/html") == []
-    found = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert [output.text for output in found if output.get("name") == "stderr"] == []
-    assert int(found[-1].text) < 1e9
+    assert complaints(notebook) == []
+    assert int(notebook.cells[-1].outputs[0].text) < 1e9
 
 
 @pytest.fixture
@@ -119,15 +123,25 @@ def lab(tmp_path):
 
 
 def test_in_jupyterlab_a_chapter_runs_and_a_slider_redraws(browser, lab):
-    # Tall enough for JupyterLab to render the cells down to the first explorer.
-    visit = Visit(browser, viewport={"width": 1300, "height": 12000})
+    visit = Visit(browser, viewport={"width": 1300, "height": 1800})
     page = visit.page
     page.set_default_timeout(180_000)
     page.goto(f"{lab['url']}lab/tree/model.ipynb?token={lab['token']}")
-    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
-    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+    page.wait_for_function(f"{kernel}?.status === 'idle'", polling=500)
+    # Playwright would wait for the promise with no time limit.
+    page.evaluate("""() => {
+        jupyterapp.commands.execute("notebook:run-all-cells").then(() => { window.ran = true; });
+    }""")
+    page.wait_for_function("window.ran", polling=500)
+    notebook = nbformat.reads(page.evaluate("jupyterapp.shell.currentWidget.model.toString()"), 4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    assert complaints(notebook) == []
+    assert len(outputs(notebook, WIDGET)) >= len(re.findall(EXPLORER, source("model")))
 
+    # JupyterLab renders only the cells in view.
+    first = next(k for k, cell in enumerate(notebook.cells) if re.search(EXPLORER, cell.source))
+    page.evaluate("k => jupyterapp.shell.currentWidget.content.scrollToItem(k, 'start')", first)
     explorer = page.locator(".widget-vbox:has(.noUi-handle)").first
     image, handle = explorer.locator("img").first, explorer.locator(".noUi-handle").first
     before = image.screenshot()

@@ -47,3 +47,9 @@ def test_a_solution_unfolds_on_a_click(visit, on_disk):
 def test_lecturers_can_download_the_student_notebooks(site):
     links = [link["href"] for link in article(site, "lecturers").select("a[download]")]
     assert "../_notebooks/student/student-notebooks.zip" in links
+    assert {f"../_notebooks/student/{name}.ipynb" for name in WITH_EXERCISES} <= set(links)
+
+
+def test_the_plan_for_lecturers_sets_every_exercise_once():
+    labels = [label for name in CHAPTERS for label in re.findall(r":label: (ex-\S+)", source(name))]
+    assert sorted(re.findall(r"`(ex-\S+?)`", source("lecturers"))) == sorted(labels)
