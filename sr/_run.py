@@ -93,7 +93,11 @@ class Run:
         return self._announce(self._quantity("amplitude"))
 
     def variance(self) -> Estimate:
-        """The variance about the mean, averaged over the time after the burn-in."""
+        """The variance about the mean, averaged over the time after the burn-in.
+
+        Its error bar rests on ⟨x⁴⟩, which diverges before `a2_mean_square` is reached. Between the
+        two thresholds the bar is too small, and nothing warns of it.
+        """
         return self._announce(self._quantity("variance"))
 
     def snr(self) -> Estimate:

@@ -86,8 +86,8 @@ def simulate(
     streams = seeds(rng, 1)[0]
     if request.coarse:
         warn(request.coarse, AccuracyWarning)
-    with progress_bar(progress, request.n_paths, "path") as bar:
-        return request.run(streams, Job(bar.update), announce=True)
+    with progress_bar(progress, request.n_paths, "path") as advance:
+        return request.run(streams, Job(advance), announce=True)
 
 
 @dataclass

@@ -82,10 +82,10 @@ def sweep(
     theory = [_THEORY[name](model.replace(**{parameter: points})) for name in names]
     job, estimates = Job(), []
     tasks = [(*task, names, job) for task in zip(requests, seeds(rng, len(points)), strict=True)]
-    with progress_bar(progress, len(tasks), "point") as bar:
+    with progress_bar(progress, len(tasks), "point") as advance:
         for result in job.map(executor, _point, tasks):
             estimates += result
-            bar.update()
+            advance(1)
     return pd.DataFrame(
         {
             parameter: np.repeat(points, len(names)),

@@ -21,6 +21,16 @@ def mean_equations(model: Model, modes: Modes) -> Array:
     return matrix
 
 
+def _modes_for(model: Model, times: Array) -> Modes:
+    fast = max(inertial_rate(model, np.sqrt(model.a2)), model.Omega, model.nu)
+    # Near α = 2 friction acts as added mass, and stays felt far above the inertial rate.
+    felt = inertial_rate(model.replace(gamma=1e3 * model.gamma, omega=0))
+    times = times[times > 1e-30] if times.max() > 1e-30 else np.ones(1)
+    fastest = max(30 * fast, min(felt, 30 / times.min()), 1 / times.max())
+    slowest = min(1 / times.max(), fastest / 30)
+    return kernel_modes(model, slowest=slowest, fastest=fastest, tol=1e-9)
+
+
 def mean(model: Model, t: ArrayLike, x0: ArrayLike = 0, v0: ArrayLike = 0) -> Values:
     """The mean ⟨x(t)⟩ from x(0) = x0 and ẋ(0) = v0, transient included.
 
@@ -34,10 +44,7 @@ def mean(model: Model, t: ArrayLike, x0: ArrayLike = 0, v0: ArrayLike = 0) -> Va
     for part, where in scalar_models(model, shape):
         # Rounding in the phase of the drive grows with Ωt.
         real("t", times[where], 0, 1e9 / part.Omega if part.Omega and part.A0 else 1e30)
-        fast = max(inertial_rate(part, np.sqrt(part.a2)), part.Omega, part.nu)
-        slow = 1 / max(times[where].max(), 1 / fast)
-        modes = kernel_modes(part, slowest=slow, fastest=30 * fast, tol=1e-9)
-        matrix = mean_equations(part, modes)
+        matrix = mean_equations(part, _modes_for(part, times[where]))
         for piece in np.array_split(where, 1 + len(where) // 4096):
             start = np.zeros((len(matrix), len(piece)))
             start[0], start[1], start[-2] = xs[piece], vs[piece], part.A0 > 0

@@ -1,9 +1,13 @@
 """What long computations share: the time grid, seeds, limits, progress and cancellation."""
 
 import math
+import os
 import reprlib
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -66,14 +70,35 @@ def _wait(future: Any) -> None:
         return
 
 
-def progress_bar(progress: bool | None, total: int, unit: str) -> Any:
-    """A bar for a terminal or a notebook. With `progress` None it appears after two seconds."""
-    choice("progress", progress, (None, True, False))
-    from tqdm.auto import tqdm  # in a notebook this loads ipywidgets
+@contextmanager
+def progress_bar(progress: bool | None, total: int, unit: str) -> Iterator[Callable[[int], None]]:
+    """Yield a function, safe in any thread, that advances a bar in a terminal or a notebook.
 
-    if progress is None:
-        return tqdm(total=total, unit=unit, delay=2, leave=False)
-    return tqdm(total=total, unit=unit, disable=not progress)
+    With `progress` None the bar is made only after two seconds, since even a hidden one leaves a
+    widget in a notebook; and never if TQDM_DISABLE is set.
+    """
+    choice("progress", progress, (None, True, False))
+    wanted = not os.environ.get("TQDM_DISABLE") if progress is None else progress
+    due, lock = time.monotonic() + (0 if progress else 2), threading.Lock()
+    bar, done = None, 0
+
+    def advance(n: int) -> None:
+        nonlocal bar, done
+        with lock:
+            done += n
+            if bar is not None:
+                bar.update(n)
+            elif wanted and time.monotonic() >= due:
+                from tqdm.auto import tqdm  # in a notebook this loads ipywidgets
+
+                bar = tqdm(total=total, initial=done, unit=unit, leave=bool(progress))
+
+    try:
+        advance(0)
+        yield advance
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 def seeds(rng: Seed, n: int) -> list[np.random.SeedSequence]:

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import oracles
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from support import models, positive, seeded, table
@@ -71,6 +71,7 @@ def test_critical_damping():
 
 @seeded(40)
 @given(models(tau=positive), st.floats(0, 1.5))
+@example(sr.Model(alpha=1.98, tau=1, gamma=0.855, nu=0, Omega=0, omega=0), 0)  # added mass
 def test_the_early_mean_inverts_its_laplace_transform(model, share):
     model = model.replace(a2=share * sr.a2_critical(model))
     # Early enough for Talbot's contour to enclose every pole.

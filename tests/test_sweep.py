@@ -87,13 +87,16 @@ def test_progress_in_a_terminal(capsys):
     assert "3/3" in capsys.readouterr().err
 
 
-def test_progress_in_a_notebook_is_a_widget():
+def test_a_notebook_gets_a_widget_for_a_bar_and_none_for_short_work():
     import nbclient
     import nbformat
 
-    code = "import sr\nsr.sweep(sr.Model(), 'b', [0, 1], n_paths=64, progress=True);"
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    (output,) = nbclient.execute(notebook).cells[0].outputs
+    cells = [
+        "import sr, sys\nsr.sweep(sr.Model(), 'b', [])\nassert 'tqdm.auto' not in sys.modules",
+        "sr.sweep(sr.Model(), 'b', [0, 1], n_paths=64, progress=True);",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    (output,) = nbclient.execute(notebook).cells[1].outputs
     assert "application/vnd.jupyter.widget-view+json" in output.data
 
 
