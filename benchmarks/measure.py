@@ -59,7 +59,7 @@ def compilation() -> None:
 def against_baselines() -> None:
     """Time each baseline on fewer paths, scaled to 5,000, and compare the systematic errors."""
     warm = POINT.replace(kT=0.3)
-    modes = path_modes(warm, T)
+    modes = path_modes(warm, T, T)
     cases: list[tuple[str, sr.Model, Any, int, int]] = [
         ("Appendix scheme, BLAS", POINT, appendix_blas, 64, 2000),
         ("The same at ν = 1", POINT.replace(nu=1), appendix_blas, 64, 500),

@@ -14,7 +14,7 @@ from ._flips import RADIX, TICKS, WIDTH, panels, run_paths
 from ._gaussian import GaussianSequence
 from ._linear import increment
 from ._model import Model
-from ._modes import Modes, embedding, inertial_rate, kernel_modes
+from ._modes import Modes, embedding, felt_rate, inertial_rate, kernel_modes
 from ._work import Job, n_steps
 
 
@@ -28,11 +28,10 @@ def _fastest_rate(model: Model) -> float:
     return rate
 
 
-def path_modes(model: Model, T: float) -> Modes:
-    """The kernel's modes for a run of length T."""
-    return kernel_modes(
-        model, slowest=1 / T, fastest=4 * max(_fastest_rate(model), 1 / T), tol=1e-4
-    )
+def path_modes(model: Model, T: float, dt: float) -> Modes:
+    """The kernel's modes for a run of length T that is recorded every dt."""
+    fastest = max(4 * _fastest_rate(model), 4 / T, min(felt_rate(model), 1.5 / dt))
+    return kernel_modes(model, slowest=1 / T, fastest=fastest, tol=1e-4)
 
 
 class FastSolver:
@@ -52,7 +51,7 @@ class FastSolver:
     def __init__(self, model: Model, T: float, steps: int) -> None:
         self.steps, h = steps, T / steps
         self.hazard, a, shift = _lattice(model, h / TICKS)
-        free = embedding(path_modes(model, T), model.omega**2 + shift)
+        free = embedding(path_modes(model, T, h), model.omega**2 + shift)
         # The state is x, v, the memory, cos Ωt, sin Ωt, and the thermal force with its slope.
         self.cosine = len(free)
         rotation, ramp = [[0, -model.Omega], [model.Omega, 0]], [[0, 1 / h], [0, 0]]

@@ -153,3 +153,11 @@ def inertial_rate(model: Model, extra_spring: float = 0.0) -> float:
         slower = int(np.sum(s**2 < model.omega**2 + extra_spring + forces))
         low, high = s[max(slower - 1, 0)], s[min(slower, 31)]
     return float(high)
+
+
+def felt_rate(model: Model) -> float:
+    """The rate above which friction is less than a thousandth of inertia.
+
+    Near α = 2, where friction acts as added mass, this lies far above `inertial_rate`.
+    """
+    return inertial_rate(model.replace(gamma=1e3 * model.gamma, omega=0))

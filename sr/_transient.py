@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 from ._checks import Array, Values, real, unwrap
 from ._linear import at_times
 from ._model import Model, broadcast, require_model, scalar_models
-from ._modes import Modes, embedding, inertial_rate, kernel_modes
+from ._modes import Modes, embedding, felt_rate, inertial_rate, kernel_modes
 
 
 def mean_equations(model: Model, modes: Modes) -> Array:
@@ -23,10 +23,8 @@ def mean_equations(model: Model, modes: Modes) -> Array:
 
 def _modes_for(model: Model, times: Array) -> Modes:
     fast = max(inertial_rate(model, np.sqrt(model.a2)), model.Omega, model.nu)
-    # Near α = 2 friction acts as added mass, and stays felt far above the inertial rate.
-    felt = inertial_rate(model.replace(gamma=1e3 * model.gamma, omega=0))
     times = times[times > 1e-30] if times.max() > 1e-30 else np.ones(1)
-    fastest = max(30 * fast, min(felt, 30 / times.min()), 1 / times.max())
+    fastest = max(30 * fast, min(felt_rate(model), 30 / times.min()), 1 / times.max())
     slowest = min(1 / times.max(), fastest / 30)
     return kernel_modes(model, slowest=slowest, fastest=fastest, tol=1e-9)
 

@@ -114,7 +114,7 @@ def _cosine_weights(Omega: float, h: float, lags: int) -> Array:
 
 
 def _mean_transient(model: Model, t: Array, start: tuple[float, float]) -> Array:
-    matrix = mean_equations(model, path_modes(model, t[-1]))
+    matrix = mean_equations(model, path_modes(model, t[-1], t[1]))
     state = np.zeros(len(matrix))
     state[:2], state[-2] = start, 1
     mean = on_grid(matrix, state, np.eye(len(matrix))[0], t[1], len(t))

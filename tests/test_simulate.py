@@ -65,6 +65,13 @@ def test_free_particle(alpha, b):
     assert (abs(estimate.value - sr.msd(model, run.t)) <= 5 * estimate.stderr + 1e-12).all()
 
 
+@pytest.mark.parametrize(("alpha", "tau", "T"), [(1.8, 0.05, 200), (1.6, 0, 10), (1.98, 1, 200)])
+def test_friction_that_acts_as_added_mass_is_right_from_the_first_step(alpha, tau, T):
+    model = sr.Model(alpha=alpha, tau=tau, gamma=0.3, omega=0, a2=0, A0=0, Omega=0)
+    run = sr.simulate(model, T, 1, v0=1)
+    assert_allclose(run.mean, sr.mean(model, run.t, v0=1), rtol=1e-4)
+
+
 @seeded(60)
 @given(models(tau=positive), st.sampled_from([0, 0.03, 0.2]))
 def test_an_estimate_is_right_or_says_why_not(model, share):
