@@ -156,8 +156,12 @@ class Run:
         squares = self._second - 2 * self._first * self._offset + self._offset**2
         groups = np.einsum("gt,t->g", squares[:, self._windows.first :], self._windows.average)
         found = self._estimate(self._bessel() * groups)
-        # The error's second-order term, which is all there is when z hardly ever flips.
-        return replace(found, stderr=np.hypot(found.stderr, 2**0.5 * found.value / self.n_paths))
+        # The square of the mean's own error scatters too. That is all the error there is when z
+        # hardly ever flips; otherwise the groups' overlaps average away over time.
+        parts = self._shares[:, None] * (self._first - self._offset)[:, self._windows.first :]
+        overlaps = np.einsum("gt,ht->gh", parts * self._windows.average, parts)
+        np.fill_diagonal(overlaps, 0)
+        return replace(found, stderr=np.hypot(found.stderr, np.sqrt(2 * np.sum(overlaps**2))))
 
     def _covariances(self) -> Array:
         """Each group's lagged products, about the mean of the whole ensemble."""
