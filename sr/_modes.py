@@ -17,8 +17,10 @@ class Modes:
 
     Attributes
     ----------
-    rates, weights
-        Complex arrays. All entries are real but for at most one conjugate pair, at the end.
+    rates
+        A complex array. All entries are real but for at most one conjugate pair, at the end.
+    weights
+        One for each rate, and complex too.
     error
         The largest relative error measured in η̂(s), or in its real part, over the band.
     """

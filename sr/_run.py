@@ -16,8 +16,10 @@ class Estimate:
 
     Attributes
     ----------
-    value, stderr
-        The estimate and its standard error.
+    value
+        The estimate.
+    stderr
+        Its standard error.
     caveat
         Empty, or the reason why the standard error does not tell the whole error.
     """
@@ -36,15 +38,20 @@ class Run:
 
     Attributes
     ----------
-    model, n_paths
+    model
         What was simulated.
+    n_paths
+        The size of the ensemble.
     t
         The times, from 0 to T.
-    mean, mean_stderr
-        The ensemble mean of x at those times, and its standard error.
-    burn_in, max_lag, lags
-        The time from which the estimators use the paths, the lag at which the correlation is cut
-        off, and the lags up to it.
+    mean
+        The ensemble mean of x at those times.
+    burn_in
+        The time from which the estimators use the paths.
+    max_lag
+        The lag at which the correlation is cut off.
+    lags
+        The lags from 0 to `max_lag`.
     """
 
     def __init__(
@@ -156,12 +163,12 @@ class Run:
         squares = self._second - 2 * self._first * self._offset + self._offset**2
         groups = np.einsum("gt,t->g", squares[:, self._windows.first :], self._windows.average)
         found = self._estimate(self._bessel() * groups)
-        # The square of the mean's own error scatters too. That is all the error there is when z
-        # hardly ever flips; otherwise the groups' overlaps average away over time.
+        # The square of the mean's own error scatters too, and is all the error there is when z
+        # hardly ever flips. The groups' scatter includes it only on average, so it sets a floor.
         parts = self._shares[:, None] * (self._first - self._offset)[:, self._windows.first :]
         overlaps = np.einsum("gt,ht->gh", parts * self._windows.average, parts)
         np.fill_diagonal(overlaps, 0)
-        return replace(found, stderr=np.hypot(found.stderr, np.sqrt(2 * np.sum(overlaps**2))))
+        return replace(found, stderr=max(found.stderr, float(np.sqrt(2 * np.sum(overlaps**2)))))
 
     def _covariances(self) -> Array:
         """Each group's lagged products, about the mean of the whole ensemble."""

@@ -6,7 +6,7 @@ import inspect
 import re
 
 import pytest
-from sitetools import article, source
+from sitetools import ROOT, article, source
 
 import sr
 
@@ -31,6 +31,14 @@ def test_every_public_name_is_documented(site, module):
 def test_the_examples_run(capsys):
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", source("api"), re.M | re.S)), {})
     assert "stderr" in capsys.readouterr().out
+
+
+def test_the_readmes_example_agrees_with_itself():
+    (code,) = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / "README.md").read_text("utf-8"), re.M | re.S
+    )
+    exec(code, names := {})
+    assert abs(names["found"].value - sr.snr(names["model"])) < 4 * names["found"].stderr
 
 
 def test_the_symbols_name_every_parameter_and_only_what_exists():

@@ -5,8 +5,8 @@ import re
 import pytest
 from sitetools import PAGES, article, source
 
-# Not lessons: the landing page, the table of claims and the back matter.
-OTHER = ("index", "checked", "lecturers", "api", "symbols", "references")
+# Not lessons: the landing page and the back matter.
+OTHER = ("index", "lecturers", "api", "symbols", "references")
 CHAPTERS = [name for name in PAGES if name not in OTHER]
 WITH_EXERCISES = [name for name in CHAPTERS if name != "conclusion"]
 

@@ -36,6 +36,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     # The kernels inherit these.
     os.environ["SR_STATIC_SITE"] = "1"
     os.environ["TQDM_DISABLE"] = "1"
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow matrices this small
 
 
 def _read_every_page(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
