@@ -28,15 +28,17 @@ def test_every_public_name_is_documented(site, module):
                     assert f"{module.__name__}.{name}.{member}" in documented
 
 
+def examples(markdown):
+    return re.findall(r"^```python\n(.*?)^```", markdown, re.M | re.S)
+
+
 def test_the_examples_run(capsys):
-    exec("\n".join(re.findall(r"^```python\n(.*?)^```", source("api"), re.M | re.S)), {})
+    exec("\n".join(examples(source("api"))), {})
     assert "stderr" in capsys.readouterr().out
 
 
 def test_the_readmes_example_agrees_with_itself():
-    (code,) = re.findall(
-        r"^```python\n(.*?)^```", (ROOT / "README.md").read_text("utf-8"), re.M | re.S
-    )
+    (code,) = examples((ROOT / "README.md").read_text("utf-8"))
     exec(code, names := {})
     assert abs(names["found"].value - sr.snr(names["model"])) < 4 * names["found"].stderr
 
