@@ -28,6 +28,11 @@
     update();
   }
 
+  // An icon is a character of a font, which a screen reader would try to say.
+  function hideIcons() {
+    for (const icon of document.querySelectorAll("i.fas, i.fa-solid")) icon.ariaHidden = "true";
+  }
+
   function markSidebar() {
     const sidebar = document.getElementById("pst-primary-sidebar");
     sidebar?.setAttribute("role", "complementary");
@@ -46,6 +51,7 @@
   addEventListener("DOMContentLoaded", () => {
     nameToggles();
     nameColourMode();
+    hideIcons();
     markSidebar();
   });
   addEventListener("load", async () => {
