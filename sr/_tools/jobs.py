@@ -16,6 +16,7 @@ from .checks import choice, number
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 _Result = TypeVar("_Result")
+_SHORT_WORK = 2.0  # seconds, which a user waits through without wanting a bar
 
 
 class Job:
@@ -78,12 +79,12 @@ def _wait(future: Any) -> None:
 def progress_bar(progress: bool | None, total: int, unit: str) -> Iterator[Callable[[int], None]]:
     """Yield a function, safe in any thread, that advances a bar in a terminal or a notebook.
 
-    With `progress` None the bar is made only after two seconds, since even a hidden one leaves a
-    widget in a notebook; and never if TQDM_DISABLE is set.
+    With `progress` None the bar is made only once the work has proved long, since even a hidden
+    one leaves a widget in a notebook; and never if TQDM_DISABLE is set.
     """
     choice("progress", progress, (None, True, False))
     wanted = not os.environ.get("TQDM_DISABLE") if progress is None else progress
-    due, lock = time.monotonic() + (0 if progress else 2), threading.Lock()
+    due, lock = time.monotonic() + (0 if progress else _SHORT_WORK), threading.Lock()
     bar, done = None, 0
 
     def advance(n: int) -> None:

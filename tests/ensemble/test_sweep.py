@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sr
+from sr._tools import jobs
 
 MODEL = sr.Model(b=1, nu=0.5, kT=0.1)
 DRIVES = [0.6, 1, 1.7]
@@ -89,6 +91,18 @@ def test_progress_in_a_terminal(capsys):
     assert "3/3" in capsys.readouterr().err
 
 
+def test_a_bar_appears_unasked_after_two_seconds(capsys, monkeypatch):
+    now = 0.0
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(monotonic=lambda: now))
+    with jobs.progress_bar(None, 3, "path") as advance:
+        now = 1.9
+        advance(1)
+        assert capsys.readouterr().err == ""
+        now = 2.1
+        advance(1)
+        assert "2/3" in capsys.readouterr().err
+
+
 @pytest.mark.slow
 def test_a_notebook_gets_a_widget_for_a_bar_and_none_for_short_work():
     import nbclient
@@ -111,12 +125,12 @@ def test_a_notebook_gets_a_widget_for_a_bar_and_none_for_short_work():
         "sr.simulate(sr.Model(), 200, 2e8, threads=2)",
         "sr.simulate(sr.Model(), 200, 2e4, method='appendix', threads=1)",
         "sr.simulate(sr.Model(kT=1), 200, 2e7, force=lambda x: -x**3)",
-        "sr.sweep(sr.Model(), 'b', np.linspace(0, 1, 1000), n_paths=2e5)",
+        "sr.sweep(sr.Model(), 'b', np.linspace(0, 1, 200), n_paths=2e5)",
     ],
 )
 def test_ctrl_c_stops_a_long_run(call):
     # The handler is set since a job that a script starts in the background ignores the signal.
-    code = "import signal, sr, numpy as np\n"
+    code = "import signal, sr, numpy as np\nsr._tools.jobs._SHORT_WORK = 0.1\n"
     code += f"signal.signal(signal.SIGINT, signal.default_int_handler)\n{call}"
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as child:
         try:
