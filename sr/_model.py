@@ -89,7 +89,8 @@ class Model:
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
-        return tuple((np.shape(v), *np.ravel(v).tolist()) for v in parameters(self).values())
+        values = parameters(self).values()
+        return tuple(v if isinstance(v, float) else (v.shape, *v.ravel().tolist()) for v in values)
 
 
 FIELDS = tuple(field.name for field in dataclasses.fields(Model))

@@ -94,6 +94,7 @@ def sensitive_frequencies(model: Model, T: float, stiffness: float) -> tuple[Arr
     return k, np.maximum(np.hypot(L.imag, detuning.clip(0)), k / T)
 
 
+@functools.lru_cache(maxsize=4)  # for a run that is repeated with other seeds
 def path_modes(
     model: Model, T: float, dt: float, stiffness: float = 0.0, tol: float = KERNEL_TOLERANCE
 ) -> tuple[Modes, Array]:

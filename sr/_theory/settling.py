@@ -4,6 +4,7 @@ The answer serves to choose the burn-in and the lag cut-off, and to say when an 
 hold. No estimate takes its value from it.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -53,18 +54,22 @@ class Forecast:
 def forecast(
     model: Model, t: Array, start: tuple[float, float], burn_ins: Array
 ) -> Forecast | None:
-    """Predict a run that is recorded at the evenly spaced times `t`.
+    """Predict a run that is recorded at the times `t`, evenly spaced from 0.
 
     `start` is x(0) and the mean of v(0), and `burn_ins` holds indices into `t`. Where the theory
     cannot reach its accuracy there is no forecast, which is no reason to refuse the run.
     """
     try:
-        return _forecast(without_idle(model), t, start, burn_ins)
+        return _forecast(without_idle(model), t[-1], len(t), start, tuple(burn_ins))
     except ValueError:  # which includes NumPy's LinAlgError
         return None
 
 
-def _forecast(model: Model, t: Array, start: tuple[float, float], burn_ins: Array) -> Forecast:
+@functools.lru_cache(maxsize=1)  # for a run that is repeated with other seeds
+def _forecast(
+    model: Model, T: float, times: int, start: tuple[float, float], burn_ins: tuple[int, ...]
+) -> Forecast:
+    t = np.linspace(0, T, times)
     if not (model.A0 or model.kT or any(start)):  # x stays at 0, whatever the spring does
         return Forecast(0.0, np.zeros(len(t)), None)
     no_mean = beyond(model, steady_response(model)[2], "a2_critical", a2_critical(model))
@@ -82,7 +87,7 @@ def _forecast(model: Model, t: Array, start: tuple[float, float], burn_ins: Arra
     # The moment equations measure from the steady mean, and a run from its mean at each time.
     ringing = np.array([np.mean(transient[first:] ** 2) for first in burn_ins])
     integrals = _integrated_excess(moments, model, start, t[[*burn_ins, -1]])
-    averages = (integrals[-1] - integrals[:-1]) / (t[-1] - t[burn_ins])[:, None]
+    averages = (integrals[-1] - integrals[:-1]) / (T - t[[*burn_ins]])[:, None]
     excess, excess_near_drive = averages.T - ringing
     fluctuations = Fluctuations(
         variance=moments.variance(model)[0],

@@ -138,6 +138,30 @@ def test_a_seed_fixes_the_result_for_any_number_of_threads(method):
     assert one.snr() == three.snr() != other.snr()
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"model": sr.Model(b=1, nu=1, kT=0.2, gamma=0.5)},
+        {"T": 90},
+        {"dt": 0.05},
+        {"x0": 50},
+        {"v0": 50},
+        {"burn_in": 5},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_a_run_does_not_depend_on_the_one_before_it(change):
+    def after(earlier):
+        sr.simulate(**earlier)
+        run = sr.simulate(**first | change)
+        with warnings.catch_warnings(action="ignore", category=sr.AccuracyWarning):
+            return run.burn_in, run.max_lag, run.amplitude(), run.variance(), run.snr()
+
+    first = {"model": sr.Model(b=1, nu=1, kT=0.2), "T": 60, "n_paths": 64, "rng": 1}
+    unrelated = {"model": sr.Model(), "T": 10, "n_paths": 2}
+    assert after(first) == after(unrelated)
+
+
 def test_a_generator_is_advanced():
     rng = np.random.default_rng(3)
     first, second = (sr.simulate(sr.Model(), 20, 10, rng).mean for _ in range(2))
