@@ -17,6 +17,10 @@ WORKER_BYTES = 1.5e9  # pytest, with a browser or a kernel
 MOST_WORKERS = 8  # each takes seconds to start
 
 
+def pytest_collection_finish():
+    gc.freeze()  # the modules imported by now stay to the end, so it need never search them
+
+
 def pytest_xdist_auto_num_workers():
     """`-n auto` keeps to a container's cores and memory."""
     from sr._tools.resources import free_memory, usable_cores

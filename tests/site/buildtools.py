@@ -1,5 +1,6 @@
 """Run `jupyter-book` in a new process, without paying for its imports each time."""
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -10,11 +11,18 @@ sys.modules.setdefault("rfc3987_syntax", None)
 
 # Neither `sr` nor `srbook` is among these, so each build imports its own copy.
 PRELOADED = [
+    "ipykernel.kernelspec",
+    "ipython_pygments_lexers",
+    "IPython.lib.lexers",
     "jupyter_book.cli.main",
     "jupyter_book.sphinx",
+    "jupyter_cache.cache.main",
+    "matplotlib.font_manager",
     "myst_nb.sphinx_ext",
+    "pybtex.database.input.bibtex",
     "sphinx.builders.html",
     "sphinx.builders.latex",
+    "sphinx.domains.c",
     "sphinx.domains.cpp",
     "sphinx_book_theme",
     "sphinxcontrib.bibtex",
@@ -22,6 +30,7 @@ PRELOADED = [
 
 
 def _main(arguments, folder, environment, log):
+    gc.freeze()  # a search of the server's objects would copy every page that holds one
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)

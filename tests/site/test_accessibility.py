@@ -9,8 +9,8 @@ SEARCH = "search.html?q=AccuracyWarning"  # it finds an object, and the text of 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 @pytest.mark.parametrize("address", [SEARCH, "genindex.html", "py-modindex.html"])
-def test_a_page_that_sphinx_adds_has_no_violation(visit, served, address, scheme):
-    page = visit(f"{served}/{address}", color_scheme=scheme)
+def test_a_page_that_sphinx_adds_has_no_violation(revisit, served, address, scheme):
+    page = revisit(f"{served}/{address}", color_scheme=scheme)
     if address == SEARCH:
         page.get_by_text("Search finished").wait_for()
         page.locator("#search-results .highlighted").first.wait_for()
@@ -35,8 +35,8 @@ def test_toggles_say_what_they_open_and_both_sidebars_are_legible_in_the_dark(vi
     assert violations(page) == []
 
 
-def test_axe_finds_faults_among_the_elements_that_are_thinned_out_for_it(visit, on_disk):
-    page = visit(f"{on_disk}/book/references.html")
+def test_axe_finds_faults_among_the_elements_that_are_thinned_out_for_it(revisit, on_disk):
+    page = revisit(f"{on_disk}/book/references.html", color_scheme="light")
     faults = """
         <pre><span class="n">a</span> <span class="pale">b</span> <span class="pale">c2</span></pre>
         <style>.pale { color: #ddd }</style>
@@ -48,8 +48,8 @@ def test_axe_finds_faults_among_the_elements_that_are_thinned_out_for_it(visit, 
     assert rules == {"color-contrast", "empty-table-header", "label-content-name-mismatch"}
 
 
-def test_axe_finds_one_short_text_on_a_bad_ground_among_many_like_it(visit, on_disk):
-    page = visit(f"{on_disk}/book/references.html")
+def test_axe_finds_one_short_text_on_a_bad_ground_among_many_like_it(revisit, on_disk):
+    page = revisit(f"{on_disk}/book/references.html", color_scheme="light")
     html = "<p>A longer and legible text</p>" * 9 + "<div style='background: #333'><p>Dim</p></div>"
     page.locator("article").evaluate("(e, html) => { e.innerHTML = html }", html)
     (line,) = violations(page)
