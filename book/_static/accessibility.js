@@ -30,7 +30,7 @@
 
   // An icon is a character of a font, which a screen reader would try to say.
   function hideIcons() {
-    for (const icon of document.querySelectorAll("i.fas, i.fa-solid")) icon.ariaHidden = "true";
+    for (const icon of document.querySelectorAll(".fas, .fa-solid")) icon.ariaHidden = "true";
   }
 
   function markSidebar() {

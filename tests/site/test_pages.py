@@ -135,6 +135,12 @@ def test_no_link_within_the_site_is_broken(site):
                 assert (site / "book" / unquote(address)).exists(), f"{address} on {name}"
 
 
+def test_a_value_stays_on_one_line_with_its_error(site):
+    cells = [cell.text for name in PAGES for cell in parsed(site, name).select("td")]
+    spaces = re.findall(r"\d(\s)±(\s)\d", "|".join(cells))
+    assert set(spaces) == {("\N{NO-BREAK SPACE}", "\N{NO-BREAK SPACE}")}
+
+
 def test_the_paper_has_its_seven_figures_and_31_panels(site):
     panels = {}
     for name in PAGES:
@@ -186,6 +192,29 @@ def test_a_dark_figure_is_fetched_only_once_it_is_shown(visit, served):
     image = page.locator("img.sr-dark:visible").first
     image.scroll_into_view_if_needed()
     page.wait_for_function("e => e.naturalWidth > 0", arg=image.element_handle())
+
+
+def test_every_icon_is_drawn_and_none_is_read_aloud(visit, on_disk):
+    page = visit(f"{on_disk}/book/references.html")
+    glyph = "e => [getComputedStyle(e, '::before').content, e.ariaHidden]"
+    icons = each(page, "[class*='fa-']", glyph)
+    assert len(icons) > 10
+    assert all(re.fullmatch('"."', content) and hidden == "true" for content, hidden in icons)
+    faces = page.evaluate(
+        "document.fonts.ready.then(set => [...set].map(f => f.family + f.status))"
+    )
+    assert "Font Awesome 6 Freeloaded" in faces
+
+
+def test_formulas_wait_for_their_fonts(visit, served):
+    page = visit(f"{served}/book/references.html")
+    page.add_init_script("""new MutationObserver((_, observer) => {
+        if (!document.querySelector("mjx-container")) return;
+        window.early = [...document.fonts].filter(f => f.status === "loaded").map(f => f.family);
+        observer.disconnect();
+    }).observe(document, {childList: true, subtree: true})""")
+    page.reload()
+    assert {"MJXTEX", "MJXTEX-I"} <= set(page.wait_for_function("window.early").json_value())
 
 
 def test_search_finds_a_chapter(visit, served):
