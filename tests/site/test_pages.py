@@ -11,6 +11,7 @@ from sitetools import EXPLORER, PAGES, Visit, drawing, parsed, source, unfold
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
 RAW = r"\\\(|\\\[|\$|\{[a-z]+\}`|:::|\*\*\w"
 BAD_TEX = "mjx-merror, mjx-mtext[style*='red']"
+LOADED_FONTS = "[...document.fonts].filter(f => f.status === 'loaded').map(f => f.family)"
 WIDGET = r"(VBox|HBox|Slider|Output|Progress|interactive)\(.*=|<Figure size|object at 0x"
 
 
@@ -200,20 +201,15 @@ def test_every_icon_is_drawn_and_none_is_read_aloud(visit, on_disk):
     icons = each(page, "[class*='fa-']", glyph)
     assert len(icons) > 10
     assert all(re.fullmatch('"."', content) and hidden == "true" for content, hidden in icons)
-    faces = page.evaluate(
-        "document.fonts.ready.then(set => [...set].map(f => f.family + f.status))"
-    )
-    assert "Font Awesome 6 Freeloaded" in faces
+    assert "Font Awesome 6 Free" in page.evaluate(f"document.fonts.ready.then(_ => {LOADED_FONTS})")
 
 
 def test_formulas_wait_for_their_fonts(visit, served):
-    page = visit(f"{served}/book/references.html")
-    page.add_init_script("""new MutationObserver((_, observer) => {
-        if (!document.querySelector("mjx-container")) return;
-        window.early = [...document.fonts].filter(f => f.status === "loaded").map(f => f.family);
-        observer.disconnect();
-    }).observe(document, {childList: true, subtree: true})""")
-    page.reload()
+    page = visit("about:blank")
+    page.add_init_script(f"""new MutationObserver(() => {{
+        if (document.querySelector("mjx-container")) window.early ??= {LOADED_FONTS};
+    }}).observe(document, {{childList: true, subtree: true}})""")
+    page.goto(f"{served}/book/references.html")
     assert {"MJXTEX", "MJXTEX-I"} <= set(page.wait_for_function("window.early").json_value())
 
 
