@@ -96,6 +96,7 @@ def test_a_page_works_from_a_server_on_a_phone_in_the_dark_theme(revisit, served
     unfold(page)
     check_text(page)
     check_dark_phone(page)
+    check_sliders(page, name)
     assert violations(page) == []
 
 
